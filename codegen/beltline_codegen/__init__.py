@@ -1,0 +1,1 @@
+"""Data sets, training, quantising and the emitting of C for Beltline."""

@@ -1,0 +1,36 @@
+"""Fixtures shared by every suite: the public data folders and a seeded Hypothesis."""
+
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parent
+
+
+def _data_folder(name):
+    folder = Path(os.environ.get("BELTLINE_DATA", ROOT.parent / "shared")) / name
+    if not folder.is_dir():
+        pytest.skip(f"needs real data: set BELTLINE_DATA to a folder that holds {name}/")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def repo_root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def recordings_dir():
+    """The public, labelled recordings."""
+    return _data_folder("recordings")
+
+
+@pytest.fixture(scope="session")
+def files_dir():
+    """Real exports of other loggers."""
+    return _data_folder("files")

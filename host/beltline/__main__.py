@@ -1,0 +1,5 @@
+"""`python -m beltline`."""
+
+from beltline.cli import main
+
+main()

@@ -1,0 +1,137 @@
+"""What an analysis or a downloaded diary holds."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+import pandas as pd
+
+STATES = ("on", "off", "intermediate", "unknown", "not_worn")
+
+COLUMNS: dict[str, dict[str, str]] = {
+    "windows": {
+        "start_s": "Start of the 3.2 s window",
+        "end_s": "End of the window",
+        "walking": "The walking classifier fired",
+        "walking_score": "The classifier's decision value; above 0 is walking",
+        "dyskinesia": "yes, no or unknown",
+        "posture_sum": "Band sum over (0, 0.68] Hz, m/s²",
+        "dyskinesia_sum": "Band sum over (0.68, 4] Hz, m/s²",
+        "walk_sum": "Band sum over [8, 20] Hz, m/s²",
+        "h1": "Band sum over [0.1, 3] Hz, m/s²",
+        "h2": "Band sum over [0.1, 10] Hz, m/s²",
+        "peak_hz": "Peak of the rest spectrum",
+        "posture": "upright, lying or unknown",
+    },
+    "walks": {"start_s": "Start of the walk", "end_s": "End of the walk", "steps": "Steps in it"},
+    "steps": {"time_s": "Initial contact", "side": "left or right"},
+    "strides": {
+        "start_s": "A contact of one foot",
+        "end_s": "The next contact of that foot",
+        "fluency": "The stride's spectrum summed over (0, 10] Hz, m/s²",
+    },
+    "freezes": {"start_s": "Start of the episode", "end_s": "End of the episode"},
+    "freeze_scores": {
+        "start_s": "Start of the second",
+        "end_s": "End of the second",
+        "score": "Higher is likelier to be a freeze",
+    },
+    "minutes": {
+        "start_s": "Start of the clock minute; the first may be before the first sample",
+        "start": "The same as a date and time; empty if the recording has no start time",
+        "worn": "The signal shows a body",
+        "dyskinesia": "yes, no or unknown",
+        "bradykinesia": "yes, no or unknown",
+        "fluency": "Mean fluency of the minute's strides, m/s²; empty without strides",
+        "fluency_sd": "Standard deviation of that fluency, m/s²",
+        "fluency_smoothed": "Weighted mean fluency of the last ten minutes, m/s²",
+        "strides": "Strides that entered the fluency",
+        "steps": "Steps",
+        "walking_s": "Seconds of walking",
+        "cadence_spm": "Steps per minute of walking; empty without walking",
+        "posture": "upright, lying or unknown",
+        "posture_changes": "Posture changes",
+        "freezes": "Freezing episodes that began",
+        "frozen_s": "Seconds frozen",
+        "windows": "Windows that ended in the minute",
+        "judged_windows": "Windows judged for dyskinesia",
+        "dyskinetic_windows": "Windows that said dyskinesia",
+        "pf4_percent": "Share of windows whose spectral peak lies above 4 Hz",
+        "jerk_mean": "Mean length of the low-passed signal's derivative, m/s³",
+        "jerk_moving": "That mean while above the movement threshold, m/s³",
+        "moving_percent": "Share of time above the movement threshold",
+        "pf4_smoothed": "pf4_percent after a 0.001 Hz low-pass; empty in long walks or unworn",
+        "rest_state": "The rest spectrum's own reading (on, off, unknown); not the motor state",
+        "missing_percent": "Share of the minute without samples",
+        "clipped": "Samples at the end of the ±4 g range, up to 255",
+        "noisy": "The sensor's noise is too high to judge dyskinesia",
+    },
+    "periods": {
+        "start_s": "Start of the ten-minute period",
+        "start": "The same as a date and time; empty if the recording has no start time",
+        "state": "on, off, intermediate, unknown or not_worn",
+        "bradykinesia": "yes, no, intermediate or unknown",
+        "dyskinesia": "yes, no or unknown",
+        "filled": "An unknown period that took the state of its two equal neighbours",
+        "recorded_minutes": "Minutes of the period that hold samples",
+        "worn_minutes": "Minutes of the period that were worn",
+    },
+    "doses": {
+        "time_s": "When a dose was marked",
+        "time": "The same as a date and time",
+        "label": "What was taken, as the user typed it",
+    },
+    "events": {
+        "time_s": "When it happened; empty if unknown",
+        "time": "The same as a date and time",
+        "kind": "What the belt logged",
+        "detail": "Its cause or value",
+    },
+}
+"""Every table's columns and their meaning. `_s` is seconds from the first sample."""
+
+
+def empty_table(name: str) -> pd.DataFrame:
+    """A table with its columns and no rows."""
+    return pd.DataFrame({column: pd.Series(dtype=float) for column in COLUMNS[name]})
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """The fluency that parts slow gait from normal, and how it was chosen.
+
+    `rule` is `gap` (between two humps), `mode` (one hump), `set` (by a clinician), or `none` (too
+    little walking; `value` is then None). `histogram` counts the minutes of smoothed fluency in
+    bins of 0.5 from 2 to 15, the end bins catching the rest.
+    """
+
+    value: float | None
+    rule: str
+    margin: float
+    histogram: tuple[int, ...]
+
+
+@dataclass
+class Result:
+    """The tables of `COLUMNS`, and where they came from.
+
+    Time that was not recorded has no rows. A belt's diary has no windows, walks, steps, strides or
+    freeze scores. `start` is the moment at which `_s` is 0; it lacks a zone if the recording did.
+    `about` is plain JSON: `source`, `model` (`name`, `hash`), `inferred`, and from a belt `serial`,
+    `firmware`, `pseudonym` and `unplaced_minutes` (recorded while the time was unknown).
+    """
+
+    minutes: pd.DataFrame
+    periods: pd.DataFrame
+    threshold: Threshold
+    start: datetime | None = None
+    windows: pd.DataFrame = field(default_factory=lambda: empty_table("windows"))
+    walks: pd.DataFrame = field(default_factory=lambda: empty_table("walks"))
+    steps: pd.DataFrame = field(default_factory=lambda: empty_table("steps"))
+    strides: pd.DataFrame = field(default_factory=lambda: empty_table("strides"))
+    freezes: pd.DataFrame = field(default_factory=lambda: empty_table("freezes"))
+    freeze_scores: pd.DataFrame = field(default_factory=lambda: empty_table("freeze_scores"))
+    doses: pd.DataFrame = field(default_factory=lambda: empty_table("doses"))
+    events: pd.DataFrame = field(default_factory=lambda: empty_table("events"))
+    about: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
