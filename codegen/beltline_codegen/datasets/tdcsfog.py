@@ -1,0 +1,66 @@
+"""People with Parkinson's in a freeze-provoking protocol, lower back (Salomon et al. 2024)."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from beltline.recording import STANDARD_GRAVITY
+from beltline_codegen.datasets.common import (
+    MissingDataError,
+    Trial,
+    find_files,
+    mask_of,
+    parsing,
+    set_folder,
+    stem,
+)
+
+RATE_HZ = 128.0
+FREEZE_KINDS = ["StartHesitation", "Turn", "Walking"]
+
+
+def tdcsfog(root: Path | str) -> list[Trial]:
+    """One trial per file, with `medication` "on" or "off". Axes: down, sideways, backward.
+
+    Labels: `freeze`, and `walking` from the algorithm-labelled walking.csv (Id, start_s, end_s).
+    That file is no part of the published set; without it no sample is labelled walking.
+    """
+    folder = set_folder(root, "tdcsfog")
+    metadata_path = find_files(folder, "tdcsfog_metadata.csv")[0]
+    with parsing(metadata_path):
+        metadata = pd.read_csv(metadata_path, dtype=str).set_index("Id")
+        people, medication = metadata["Subject"].to_dict(), metadata["Medication"].to_dict()
+    walks = _walks(folder)
+    trials = []
+    # The published test folder repeats a series without its labels.
+    for path in find_files(folder / "train" if (folder / "train").is_dir() else folder, "*.csv"):
+        series = stem(path)
+        if series not in people:
+            continue
+        with parsing(path):
+            table = pd.read_csv(path)
+            acc_g = table[["AccV", "AccML", "AccAP"]].to_numpy(float) / STANDARD_GRAVITY
+            labels = {
+                "freeze": table[FREEZE_KINDS].to_numpy().any(axis=1),
+                "walking": mask_of(walks.get(series, []), len(table), RATE_HZ),
+            }
+        person, name = f"tdcsfog/{people[series]}", f"tdcsfog/{series}"
+        trials.append(
+            Trial("tdcsfog", person, name, acc_g, RATE_HZ, labels, medication=medication[series])
+        )
+    if not trials:
+        raise MissingDataError(f"{folder} holds no series: unpack train/tdcsfog there")
+    return trials
+
+
+def _walks(folder: Path) -> dict[str, list[tuple[float, float]]]:
+    try:
+        path = find_files(folder, "walking.csv")[0]
+    except MissingDataError:
+        return {}
+    walks: dict[str, list[tuple[float, float]]] = {}
+    with parsing(path):
+        table = pd.read_csv(path, dtype={"Id": str})
+        for series, start_s, end_s in table[["Id", "start_s", "end_s"]].itertuples(index=False):
+            walks.setdefault(series, []).append((float(start_s), float(end_s)))
+    return walks
