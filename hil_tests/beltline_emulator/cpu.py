@@ -1,0 +1,126 @@
+"""A Cortex-M4 on unicorn that counts its instructions exactly."""
+
+import sys
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import unicorn
+from unicorn import arm_const
+
+from beltline_emulator.errors import Violation
+from beltline_emulator.image import Image
+
+NEVER = sys.maxsize
+_WIDE = 0xE8  # a halfword whose high byte is at least this begins a 32-bit instruction
+
+
+@dataclass(frozen=True)
+class Profile:
+    """How often each instruction ran. Subtract an earlier profile to get a stretch of time.
+
+    An instruction that an IT block skips counts, as it takes a cycle all the same.
+    """
+
+    image: Image
+    by_address: Counter[int]
+
+    def __sub__(self, earlier: "Profile") -> "Profile":
+        return Profile(self.image, self.by_address - earlier.by_address)
+
+    @property
+    def total(self) -> int:
+        """All the instructions."""
+        return self.by_address.total()
+
+    def between(self, start: int, end: int) -> int:
+        """Count the instructions at addresses from `start` up to `end`."""
+        return sum(runs for address, runs in self.by_address.items() if start <= address < end)
+
+    def by_function(self) -> dict[str, int]:
+        """Count each function's own instructions, inlined callees included; the most first."""
+        counts: Counter[str] = Counter()
+        for address, runs in self.by_address.items():
+            counts[self.image.function_at(address)] += runs
+        return dict(counts.most_common())
+
+
+class Cpu:
+    """The processor, with no memory mapped.
+
+    Once `instructions` reaches `limit`, `on_limit` is asked before each basic block whether to stop
+    there. `block` is the address of the block that runs, or ran last.
+    """
+
+    def __init__(self, image: Image) -> None:
+        self.image = image
+        # UC_MODE_MCLASS would select a Cortex-M33, whatever the model.
+        self.uc = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB)
+        self.uc.ctl_set_cpu_model(arm_const.UC_CPU_ARM_CORTEX_M4)
+        self.instructions = 0
+        self.block = 0
+        self.limit = NEVER
+        self.on_limit: Callable[[], bool] = lambda: True
+        self.stopped = False
+        self._blocks: dict[int, list[int]] = {}  # size << 32 | address -> [instructions, runs]
+        self.uc.hook_add(unicorn.UC_HOOK_BLOCK, self._enter_block)
+
+    @property
+    def pc(self) -> int:
+        """The program counter. It is exact only between runs."""
+        return int(self.uc.reg_read(arm_const.UC_ARM_REG_PC))
+
+    def run(self, start: int, until: int = 0) -> None:
+        """Run to the address `until`, a WFI or the limit. `stopped` says if it was the limit."""
+        self.stopped = False
+        try:
+            self.uc.emu_start(start | 1, until)
+        except unicorn.UcError as error:
+            raise Violation(f"{error}, in {self.image.function_at(self.block)}") from None
+
+    def profile(self) -> Profile:
+        """Take the counts so far."""
+        counts: Counter[int] = Counter()
+        for key, (_, runs) in self._blocks.items():
+            for address in self._addresses(key & 0xFFFFFFFF, key >> 32):
+                counts[address] += runs
+        return Profile(self.image, +counts)
+
+    def check_alignment(self) -> None:
+        """From now on, refuse the unaligned multi-word accesses that fault on silicon. Slow."""
+        kinds = unicorn.UC_HOOK_MEM_READ | unicorn.UC_HOOK_MEM_WRITE
+        self.uc.hook_add(kinds, self._access)
+
+    def _access(self, _uc: object, _kind: int, address: int, size: int, *_: object) -> None:
+        if size >= 4 and address % 4:
+            high = self.uc.mem_read(self.pc, 2)[1]
+            # LDM and STM; LDRD, STRD, LDREX and wide LDM; VLDR, VSTR and VLDM.
+            if high >> 4 == 0xC or high in (0xE8, 0xE9, 0xEC, 0xED):
+                where = self.image.function_at(self.pc)
+                raise Violation(f"unaligned multi-word access to {address:#x}, in {where}")
+
+    def _enter_block(self, _uc: object, address: int, size: int, _data: object) -> None:
+        if self.instructions >= self.limit and self.on_limit() and not self._in_it_block():
+            self.stopped = True
+            self.uc.emu_stop()
+            return
+        key = size << 32 | address
+        try:
+            block = self._blocks[key]
+        except KeyError:
+            block = self._blocks[key] = [len(self._addresses(address, size)), 0]
+        block[1] += 1
+        self.instructions += block[0]
+        self.block = address
+
+    def _in_it_block(self) -> bool:
+        """Unicorn cannot stop inside an IT block, where a basic block begins at a page edge."""
+        return bool(self.uc.reg_read(arm_const.UC_ARM_REG_XPSR) & 0x0600FC00)
+
+    def _addresses(self, address: int, size: int) -> list[int]:
+        code = self.uc.mem_read(address, size)
+        addresses, offset = [], 0
+        while offset < size:
+            addresses.append(address + offset)
+            offset += 4 if code[offset + 1] >= _WIDE else 2
+        return addresses

@@ -1,0 +1,7 @@
+"""How the emulator refuses."""
+
+from beltline.errors import BeltlineError
+
+
+class Violation(BeltlineError):
+    """The firmware did something that the hardware's documents forbid, or that is not modelled."""
