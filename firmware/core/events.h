@@ -87,28 +87,28 @@ typedef struct {
 /* One clock minute. Each field saturates at the width given, so a diary can pack it without loss.
  * Steps, strides and frozen seconds count in the minute in which they are confirmed. */
 typedef struct {
-    uint32_t minute;           /* 26 bits: the caller's clock, in minutes */
-    uint16_t samples;          /* 12 bits: at 40 Hz; 2,400 in a whole minute */
-    uint16_t fluency_q8;       /* 13 bits: mean over the strides */
-    uint16_t fluency_sd_q8;    /* 10 bits */
-    uint16_t jerk_mean_q6;     /* 12 bits: m/s^3 times 64 */
-    uint16_t jerk_moving_q6;   /* 12 bits */
-    uint8_t moving_percent;    /* 7 bits */
-    uint8_t pf4_windows;       /* 6 bits: windows whose peak lies above 4 Hz */
-    uint8_t windows;           /* 6 bits */
-    uint8_t judged_windows;    /* 6 bits */
+    uint32_t minute;            /* 26 bits: the caller's clock, in minutes */
+    uint16_t samples;           /* 12 bits: at 40 Hz; 2,400 in a whole minute */
+    uint16_t fluency_q8;        /* 13 bits: mean over the strides */
+    uint16_t fluency_sd_q8;     /* 10 bits */
+    uint16_t jerk_mean_q6;      /* 12 bits: m/s^3 times 64 */
+    uint16_t jerk_moving_q6;    /* 12 bits */
+    uint8_t moving_percent;     /* 7 bits */
+    uint8_t pf4_windows;        /* 6 bits: windows whose peak lies above 4 Hz */
+    uint8_t windows;            /* 6 bits */
+    uint8_t judged_windows;     /* 6 bits */
     uint8_t dyskinetic_windows; /* 6 bits */
-    uint8_t steps;             /* 8 bits */
-    uint8_t strides;           /* 7 bits */
-    uint8_t walking_s;         /* 7 bits */
-    uint8_t freezes;           /* 4 bits */
-    uint8_t frozen_s;          /* 6 bits */
-    uint8_t posture_changes;   /* 4 bits */
-    uint8_t clipped;           /* 8 bits: input samples at the end of the range */
-    int8_t up[3];              /* 8 bits each: the mean direction of gravity, times 127 */
-    int8_t walking_up[3];      /* 8 bits each: the same while walking; zeros without a walk */
-    uint8_t worn;              /* 1 bit */
-    uint8_t noisy;             /* 1 bit */
+    uint8_t steps;              /* 8 bits */
+    uint8_t strides;            /* 7 bits */
+    uint8_t walking_s;          /* 7 bits */
+    uint8_t freezes;            /* 4 bits */
+    uint8_t frozen_s;           /* 6 bits */
+    uint8_t posture_changes;    /* 4 bits */
+    uint8_t clipped;            /* 8 bits: input samples at the end of the range */
+    int8_t up[3];               /* 8 bits each: the mean direction of gravity, times 127 */
+    int8_t walking_up[3];       /* 8 bits each: the same while walking; zeros without a walk */
+    uint8_t worn;               /* 1 bit */
+    uint8_t noisy;              /* 1 bit */
     /* The verdicts, which a host may derive again from the measurements above. */
     uint8_t dyskinesia;   /* 2 bits */
     uint8_t bradykinesia; /* 2 bits */

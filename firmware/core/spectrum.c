@@ -1,0 +1,185 @@
+/* Even and odd samples are taken as the parts of 64 complex ones. Three radix-4 stages transform
+ * those, and a last pass separates the two real signals again.
+ */
+#include "spectrum.h"
+
+/* Samples then stay within 23,000 of the middle, and a complex one within 32,527: it survives any
+ * rotation. Each stage divides by four, so nothing grows. */
+#define FULL_SPAN 46000U
+#define MOST_GAIN 1024U
+#define POINTS 64U
+
+void bl_extent_of(bl_extent *extent, const int16_t *const axes[3], uint32_t first, uint32_t count) {
+    for (uint32_t axis = 0; axis < 3U; axis++) {
+        const int16_t *x = axes[axis] + first;
+        const int16_t *const end = x + count;
+        bl_pair least = bl_load_pair(x);
+        bl_pair most = least;
+        int32_t sum = 0;
+#if defined(BL_SSE2)
+        __m128i low = _mm_loadu_si128((const void *)x);
+        __m128i high = low;
+        __m128i sums = _mm_setzero_si128();
+        for (; x < end; x += 8) {
+            const __m128i eight = _mm_loadu_si128((const void *)x);
+            low = _mm_min_epi16(low, eight);
+            high = _mm_max_epi16(high, eight);
+            sums = _mm_add_epi32(sums, _mm_madd_epi16(eight, _mm_set1_epi16(1)));
+        }
+        low = _mm_min_epi16(low, _mm_shuffle_epi32(low, 0x4E));
+        high = _mm_max_epi16(high, _mm_shuffle_epi32(high, 0x4E));
+        sums = _mm_add_epi32(sums, _mm_shuffle_epi32(sums, 0x4E));
+        least = (bl_pair)_mm_cvtsi128_si32(_mm_min_epi16(low, _mm_shuffle_epi32(low, 0xB1)));
+        most = (bl_pair)_mm_cvtsi128_si32(_mm_max_epi16(high, _mm_shuffle_epi32(high, 0xB1)));
+        sum = _mm_cvtsi128_si32(_mm_add_epi32(sums, _mm_shuffle_epi32(sums, 0xB1)));
+#else
+        for (; x < end; x += 8) {
+#pragma GCC unroll 4
+            for (uint32_t i = 0; i < 8U; i += 2U) {
+                const bl_pair two = bl_load_pair(x + i);
+                bl_widen(two, &least, &most);
+                sum = bl_smlad(two, bl_pack(1, 1), sum);
+            }
+        }
+#endif
+        extent->sum[axis] = sum;
+        extent->least[axis] = (int16_t)bl_clamp(bl_low(least), INT16_MIN, bl_high(least));
+        extent->most[axis] = (int16_t)bl_clamp(bl_low(most), bl_high(most), INT16_MAX);
+    }
+}
+
+void bl_extent_join(bl_extent *extent, const bl_extent *other) {
+    for (uint32_t axis = 0; axis < 3U; axis++) {
+        extent->sum[axis] += other->sum[axis];
+        extent->least[axis] = (int16_t)bl_clamp(extent->least[axis], INT16_MIN, other->least[axis]);
+        extent->most[axis] = (int16_t)bl_clamp(extent->most[axis], other->most[axis], INT16_MAX);
+    }
+}
+
+/* A quarter of the four-point transform of `x`, in place. */
+BL_INLINE void butterfly(bl_lanes x[4]) {
+    const bl_lanes even_sum = bl_lanes_hadd(x[0], x[2]);
+    const bl_lanes even_difference = bl_lanes_hsub(x[0], x[2]);
+    const bl_lanes odd_sum = bl_lanes_hadd(x[1], x[3]);
+    const bl_lanes odd_difference = bl_lanes_hsub(x[1], x[3]);
+    x[0] = bl_lanes_hadd(even_sum, odd_sum);
+    x[1] = bl_lanes_hsub_j(even_difference, odd_difference);
+    x[2] = bl_lanes_hsub(even_sum, odd_sum);
+    x[3] = bl_lanes_hadd_j(even_difference, odd_difference);
+}
+
+BL_INLINE void store_turned(bl_lanes *to, uint32_t step, const bl_lanes x[4],
+                            const bl_pair *turns) {
+    to[0] = x[0];
+    to[step] = bl_lanes_turn(x[1], turns[0]);
+    to[2U * step] = bl_lanes_turn(x[2], turns[1]);
+    to[3U * step] = bl_lanes_turn(x[3], turns[2]);
+}
+
+static __attribute__((noinline)) void first_stage(bl_lanes *restrict work,
+                                                  const int16_t *const *restrict axes,
+                                                  bl_lanes least, uint32_t gain, bl_lanes middle) {
+    for (uint32_t n = 0; n < 16U; n++) {
+        bl_lanes x[4];
+#pragma GCC unroll 4
+        for (uint32_t i = 0; i < 4U; i++) {
+            x[i] = bl_lanes_stretch(bl_lanes_gather(axes, 2U * n + 32U * i), least, gain, middle);
+        }
+        butterfly(x);
+        store_turned(work + n, 16U, x, &bl_fft_turns_q15[3U * n]);
+    }
+}
+
+/* The second and third stages of one quarter, which holds every fourth bin. */
+static __attribute__((noinline)) void later_stages(bl_lanes *restrict z, bl_lanes *restrict work) {
+#pragma GCC unroll 4
+    for (uint32_t n = 0; n < 4U; n++) {
+        bl_lanes x[4] = {work[n], work[n + 4U], work[n + 8U], work[n + 12U]};
+        butterfly(x);
+        if (n == 0U) {
+            work[0] = x[0];
+            work[4] = x[1];
+            work[8] = x[2];
+            work[12] = x[3];
+        } else {
+            store_turned(work + n, 4U, x, &bl_fft_turns_q15[12U * n]);
+        }
+    }
+#pragma GCC unroll 4
+    for (uint32_t n = 0; n < 16U; n += 4U) {
+        bl_lanes x[4] = {work[n], work[n + 1U], work[n + 2U], work[n + 3U]};
+        butterfly(x);
+        z[n] = x[0];
+        z[n + 16U] = x[1];
+        z[n + 32U] = x[2];
+        z[n + 48U] = x[3];
+    }
+}
+
+/* X[k] = Z[k] + conj(T) and X[64 - k] = Z[64 - k] - T, with T = (Z[64 - k] - conj(Z[k])) S[k]. The
+ * difference is twice a bin of one real signal, at most 1.42 times its largest sample. */
+static __attribute__((noinline)) void separate(bl_pair *restrict bins, const bl_lanes *restrict z) {
+    bl_lanes_store(bins, bl_lanes_hadd_j(z[0], z[0]));
+    /* Z[32] is its own partner, and twice its imaginary part would overflow. */
+    bl_lanes_store(bins + POINTS / 2U * BL_AXIS_SLOTS,
+                   bl_lanes_add_conjugate(bl_lanes_sub(z[0], z[0]), z[POINTS / 2U]));
+#pragma GCC unroll 4
+    for (uint32_t k = 1; k < POINTS / 2U; k++) {
+        const bl_lanes low = z[k];
+        const bl_lanes high = z[POINTS - k];
+        const bl_lanes share =
+            bl_lanes_turn(bl_lanes_sub_conjugate(high, low), bl_fft_split_q15[k - 1U]);
+        bl_lanes_store(bins + (POINTS - k) * BL_AXIS_SLOTS, bl_lanes_sub(high, share));
+        bl_lanes_store(bins + k * BL_AXIS_SLOTS, bl_lanes_add_conjugate(low, share));
+    }
+}
+
+static void transform(bl_spectrum *spectrum, const int16_t *const axes[3], const bl_extent *extent,
+                      uint32_t gain) {
+    bl_pair least[BL_AXIS_SLOTS] = {0};
+    bl_pair middle[BL_AXIS_SLOTS] = {0};
+    for (uint32_t axis = 0; axis < 3U; axis++) {
+        const int32_t half = (extent->most[axis] - extent->least[axis]) * (int32_t)gain / 2;
+        least[axis] = bl_pack(extent->least[axis], extent->least[axis]);
+        middle[axis] = bl_pack(half, half);
+    }
+    for (uint32_t axis = 0; axis < 3U; axis += BL_LANES) {
+        bl_lanes work[POINTS];
+        bl_lanes z[POINTS];
+        first_stage(work, axes + axis, bl_lanes_load(least + axis), gain,
+                    bl_lanes_load(middle + axis));
+        for (uint32_t quarter = 0; quarter < 4U; quarter++) {
+            later_stages(z + quarter, work + 16U * quarter);
+        }
+        separate((bl_pair *)spectrum->bins + axis, z);
+    }
+}
+
+/* A window that swings through more than 5.6 g is halved instead of stretched. */
+static __attribute__((noinline)) void transform_halved(bl_spectrum *spectrum,
+                                                       const int16_t *const axes[3]) {
+    int16_t halved[3][BL_WINDOW];
+    for (uint32_t axis = 0; axis < 3U; axis++) {
+        for (uint32_t n = 0; n < BL_WINDOW; n++) {
+            halved[axis][n] = (int16_t)bl_shift(axes[axis][n], 1);
+        }
+    }
+    const int16_t *const rows[3] = {halved[0], halved[1], halved[2]};
+    bl_extent extent;
+    bl_extent_of(&extent, rows, 0, BL_WINDOW);
+    transform(spectrum, rows, &extent, 1U);
+}
+
+void bl_spectrum_of(bl_spectrum *spectrum, const int16_t *const axes[3], const bl_extent *extent) {
+    uint32_t span = 1;
+    for (uint32_t axis = 0; axis < 3U; axis++) {
+        span = bl_max(span, (uint32_t)(extent->most[axis] - extent->least[axis]));
+    }
+    const uint32_t gain = bl_min(FULL_SPAN / span, MOST_GAIN);
+    spectrum->gain_q1 = bl_max(2U * gain, 1U);
+    if (gain == 0U) {
+        transform_halved(spectrum, axes);
+    } else {
+        transform(spectrum, axes, extent, gain);
+    }
+}

@@ -1,0 +1,43 @@
+/* The spectrum of a window: 128 samples of three axes, no taper.
+ *
+ * The window is first stretched to the full 16-bit range, so a resting signal keeps as many bits
+ * as a walk. The three axes share one gain, which lets later stages combine their bins.
+ */
+#ifndef BL_SPECTRUM_H
+#define BL_SPECTRUM_H
+
+#include "events.h"
+#include "lanes.h"
+
+#define BL_BINS (BL_WINDOW / 2)
+
+/* What a stretch of samples spans and adds up to, axis by axis. */
+typedef struct {
+    int32_t sum[3];
+    int16_t least[3];
+    int16_t most[3];
+} bl_extent;
+
+typedef struct {
+    /* X[k] * gain_q1 / 128 for 0 < k < 64. The squares of all bins and axes add up to less than
+     * 2^32. Row 0 holds X[64] * gain_q1 / 256, which is real, as its low half. */
+    bl_pair bins[BL_BINS][BL_AXIS_SLOTS];
+    uint32_t gain_q1; /* 1 to 2,048 */
+} bl_spectrum;
+
+/* Measures `count` samples, a multiple of 8 up to 128, from sample `first` of each axis. */
+void bl_extent_of(bl_extent *extent, const int16_t *const axes[3], uint32_t first, uint32_t count);
+
+/* Makes `extent` take in `other`. */
+void bl_extent_join(bl_extent *extent, const bl_extent *other);
+
+/* `extent` is that of the 128 samples. */
+void bl_spectrum_of(bl_spectrum *spectrum, const int16_t *const axes[3], const bl_extent *extent);
+
+/* The lengths of three pairs, added, times 2^14. */
+BL_INLINE uint32_t bl_amplitude_q14(const bl_pair axes[3]) {
+    return bl_root_q14(bl_power(axes[0])) + bl_root_q14(bl_power(axes[1])) +
+           bl_root_q14(bl_power(axes[2]));
+}
+
+#endif
