@@ -27,7 +27,7 @@ def write(path: Path | str, kind: str, content: Mapping[str, Any], *, version: i
     write_text(Path(path), text + "\n")
 
 
-def read(path: Path | str, kind: str, *, version: int = 1) -> dict[str, Any]:
+def read(path: Path | str, kind: str | tuple[str, ...], *, version: int = 1) -> dict[str, Any]:
     """Load a model of that kind, with its envelope. `version` is the newest the caller reads."""
     try:
         document = json.loads(Path(path).read_bytes(), parse_constant=_refuse_constant)
@@ -39,9 +39,11 @@ def read(path: Path | str, kind: str, *, version: int = 1) -> dict[str, Any]:
         ) from error
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise BeltlineError(f"{path} is not a Beltline model file: give one written by Beltline")
-    if document.get("kind") != kind:
+    kinds = (kind,) if isinstance(kind, str) else kind
+    if document.get("kind") not in kinds:
         raise BeltlineError(
-            f"{path} holds a model of kind {document.get('kind')!r}: give one of kind {kind!r}"
+            f"{path} holds a model of kind {document.get('kind')!r}: "
+            f"give one of kind {' or '.join(map(repr, kinds))}"
         )
     found = document.get("version")
     if type(found) is not int or found < 1:

@@ -1,0 +1,133 @@
+"""`beltline codegen`: from a model file to a C header, with an account of it."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from beltline import modelfile
+from beltline.atomic import write_text
+from beltline.errors import BeltlineError
+from beltline.model import DEFAULT_PATH, KIND, Model, load_model
+from beltline.recording import Floats
+from beltline.svm import Svm
+from beltline_codegen import export, header
+from beltline_codegen.float_svm import FloatSvm
+
+SVM_PARTS = ("walking", "dyskinesia_gate")
+TARGET_AGREEMENT = 0.999
+
+
+@dataclass(frozen=True)
+class Generated:
+    """A header, the lines that describe it, and the belt's model if a budget changed it."""
+
+    header: str
+    lines: list[str]
+    reduced: Model | None = None
+
+    def is_in(self, path: Path) -> bool:
+        return path.is_file() and path.read_text("utf-8", errors="replace") == self.header
+
+    def write(self, path: Path) -> list[str]:
+        """Write the header, and beside it a reduced model, which the host needs to match it."""
+        if path.suffix not in (".h", ".hpp", ".inc"):
+            raise BeltlineError(
+                f"{path} is not the name of a header: give --out a name ending in .h"
+            )
+        write_text(path, self.header)
+        if self.reduced is None:
+            return [f"Wrote {path}"]
+        twin = path.with_name(f"{path.stem}-{self.reduced.hash:08x}.json")
+        self.reduced.save(twin)
+        return [f"Wrote {path}", f"Wrote {twin}: the same model, for --model on the host"]
+
+
+def generate(
+    path: Path | None,
+    *,
+    name: str | None = None,
+    max_vectors: int | None = None,
+    samples_path: Path | None = None,
+) -> Generated:
+    """Turn a belt's model (None: the default), or an SVC saved by `save_svc`, into C."""
+    path = path or DEFAULT_PATH
+    samples = None if samples_path is None else _read_samples(samples_path)
+    content = modelfile.read(path, (KIND, export.KIND))
+    if content["kind"] == export.KIND:
+        with modelfile.interpreting(path):
+            svm = FloatSvm.from_json(content)
+        result = export.export(svm, samples=samples, max_vectors=max_vectors)
+        lines = _account("SVM", result.svm, result.original_vectors, result.agreement)
+        lines.append(f"Flash: {result.flash_bytes:,} bytes of tables")
+        return Generated(result.header(name or "bl_classifier"), lines)
+
+    model = saved = load_model(path)
+    lines = [f"Model {model.name!r}"]
+    for part in SVM_PARTS:
+        if getattr(model, part) is not None:
+            with modelfile.interpreting(path):
+                model, part_lines = _within_budget(model, part, max_vectors, samples)
+            lines += part_lines
+    lines[0] += f", hash {model.hash:08x}"
+    lines.append(f"Flash: {header.table_bytes(model.c_fields()):,} bytes of tables")
+    text = model_header(model, name or "bl_default_model")
+    return Generated(text, lines, None if model is saved else model)
+
+
+def model_header(model: Model, name: str = "bl_default_model") -> str:
+    """The header that gives the firmware this model."""
+    notes = [f"Model {model.name}, hash {model.hash:08x}."]
+    # Not "model.h", by which a header of that name would include itself.
+    return header.header(name, model.c_fields(), include="core.h", notes=notes)
+
+
+def with_svm(model: Model, part: str, fitted: FloatSvm, result: export.Export) -> Model:
+    """`model` with one SVM replaced, and a record of where that came from."""
+    form = {"svm": fitted.to_json(), "agreement": vars(result.agreement)}
+    changes = {part: result.svm, "float_forms": model.float_forms | {part: form}}
+    return replace(model, **changes)  # type: ignore[arg-type]
+
+
+def _within_budget(
+    model: Model, part: str, max_vectors: int | None, samples: Floats | None
+) -> tuple[Model, list[str]]:
+    svm: Svm = getattr(model, part)
+    too_large = max_vectors is not None and svm.vector_count > max_vectors
+    if part not in model.float_forms and not too_large:
+        return model, _account(part, svm, svm.vector_count, None)
+    fitted = FloatSvm.from_json(model.float_forms[part]["svm"])
+    if too_large:
+        own = samples if samples is not None and samples.shape[1] == svm.features else None
+        result = export.export(fitted, samples=own, max_vectors=max_vectors, int16_inputs=True)
+        model = with_svm(model, part, fitted, result)
+    agreement = export.Agreement(**model.float_forms[part]["agreement"])
+    return model, _account(part, getattr(model, part), len(fitted.vectors), agreement)
+
+
+def _account(part: str, svm: Svm, original: int, agreement: export.Agreement | None) -> list[str]:
+    reduced = f", reduced from {original}" if 0 < svm.vector_count < original else ""
+    lines = [
+        f"{part}: {export.describe(svm)}{reduced}",
+        f"  No overflow: for any int16 input its sum is under 2^{svm.largest_sum.bit_length()}, "
+        "and 2^63 would fit",
+    ]
+    if agreement is not None:
+        lines.append(f"  Agreement: {agreement}")
+        if agreement.real and agreement.with_sklearn < TARGET_AGREEMENT:
+            lines.append(f"  That is under {TARGET_AGREEMENT:.1%}: more vectors would raise it")
+    return lines
+
+
+def _read_samples(path: Path) -> Floats:
+    """Rows of features from a comma-separated file, with or without a header."""
+    try:
+        lines = path.read_text(encoding="utf-8-sig").strip().splitlines()
+        try:
+            return np.loadtxt(lines or ["empty"], delimiter=",", quotechar='"', ndmin=2)
+        except ValueError:
+            return np.loadtxt(lines[1:] or ["empty"], delimiter=",", quotechar='"', ndmin=2)
+    except ValueError as error:
+        raise BeltlineError(
+            f"{path} is not a table of numbers: give UTF-8 rows of comma-separated features"
+        ) from error

@@ -1,0 +1,30 @@
+/* Everything that the core takes from a model file. The core keeps the pointer, so a model and all
+ * that it points to must outlive it. generated/model.h defines `bl_default_model`. */
+#ifndef BL_MODEL_H
+#define BL_MODEL_H
+
+#include <stdint.h>
+
+#include "svm.h"
+#include "thresholds.h"
+
+/* What the walking classifier is given. */
+enum {
+    BL_INPUTS_INVARIANT = 0, /* bl_window.features */
+    BL_INPUTS_PAPER = 1      /* min(h1_q16 >> 8, 32767) and the same of h2_q16 */
+};
+
+typedef struct bl_freezing_model bl_freezing_model;
+
+typedef struct {
+    uint32_t hash; /* of all the values below, so that a diary can name its model */
+    bl_thresholds thresholds;
+    uint32_t walking_inputs;
+    const bl_svm *walking;
+    /* Takes the place of the walk threshold unless NULL. It is given the 39 values
+     * min(amplitude_q16[25..63] >> 4, 32767), and above 0 leaves the window unjudged. */
+    const bl_svm *dyskinesia_gate;
+    const bl_freezing_model *freezing; /* NULL: no freezing stage */
+} bl_model;
+
+#endif
