@@ -1,0 +1,51 @@
+"""The report: one self-contained page, or the same as a PDF."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from beltline.report import details, overview, page, provenance
+from beltline.report.document import Document
+from beltline.report.page import Paper
+from beltline.report.timeline import Lane
+from beltline.result import Result
+from beltline.summary import Limits, summarise, words
+from beltline.summary.readings import readings
+
+__all__ = ["Lane", "Limits", "html", "write"]
+
+
+def html(result: Result, *, limits: Limits | None = None, lanes: Sequence[Lane] = ()) -> str:
+    """The report as the text of an HTML file."""
+    return page.as_html(_document(result, limits, lanes))
+
+
+def write(
+    result: Result,
+    path: str | Path,
+    *,
+    limits: Limits | None = None,
+    lanes: Sequence[Lane] = (),
+    paper: Paper = "a4",
+) -> None:
+    """Write the report: a PDF on `paper` if the name ends in `.pdf`, else HTML."""
+    page.save(_document(result, limits, lanes), path, paper)
+
+
+def _document(result: Result, limits: Limits | None, lanes: Sequence[Lane]) -> Document:
+    summary, minutes = summarise(result, limits), readings(result)
+    sections = [
+        overview.headline(summary),
+        *overview.notices(overview.attention(summary)),
+        overview.day_by_day(result, lanes),
+        details.usual_day({"All days": summary}),
+        details.dose_response(result, minutes, summary),
+        details.threshold(result),
+        *details.freezes(summary),
+        details.rest_spectrum(minutes, summary),
+        details.daily_table(result, minutes, summary),
+        provenance.quality(summary),
+        provenance.origin(summary),
+        *provenance.events(result),
+        provenance.limits(),
+    ]
+    return Document("Motor diary", words.subject(summary), words.span(summary), sections)

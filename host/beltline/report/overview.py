@@ -1,0 +1,70 @@
+"""The first page: the figures, the notices and the days."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from beltline.report.document import Block, Legend, Points, Section, Text, Tile, Tiles
+from beltline.report.timeline import Lane, timeline
+from beltline.result import Result
+from beltline.summary import words
+from beltline.summary.daily import percent
+from beltline.summary.readings import JUDGED, NAMES
+
+MARK_NAMES = {"dose": "Dose", "dyskinesia": "Dyskinetic minutes", "freeze": "Freeze"}
+
+
+def headline(summary: dict[str, Any]) -> Section:
+    day, per = summary["per_day"], words.per(summary)
+    states = []
+    for name in JUDGED:
+        share = percent(day[f"{name}_h"], day["judged_h"])
+        detail = "could not be judged" if share is None else f"{words.share(share)} of judged time"
+        states.append(Tile(NAMES[name], words.duration(day[f"{name}_h"]), detail, name))
+    judged = f"of worn time; {words.duration(day['unknown_h'])} unknown"
+    walking = f"{words.duration(day['walking_h'])} of walking" if day["worn_h"] else "never worn"
+    others = [
+        Tile("Could be judged", words.share(day["judged_percent"]), judged),
+        Tile(
+            "Worn", words.duration(day["worn_h"]), f"{words.duration(day['not_worn_h'])} not worn"
+        ),
+        Tile("Freezes", words.number(day["freezes"]), _freeze_lengths(summary)),
+        Tile("Steps", words.number(day["steps"]), walking),
+    ]
+    title = "The average day" if per == "a day" else "The whole recording"
+    return Section(title, [Tiles(states), Tiles(others)])
+
+
+def attention(summary: dict[str, Any]) -> list[str]:
+    """The notices, and a pointer to the warnings."""
+    points = [notice["text"] for notice in summary["notices"]]
+    if summary["warnings"]:
+        count = words.counted(len(summary["warnings"]), "warning")
+        points.append(f"{count} about the recording: see Data quality.")
+    return points
+
+
+def notices(points: list[str]) -> list[Section]:
+    return [Section("Needs attention", [Points(points, urgent=True)])] if points else []
+
+
+def day_by_day(result: Result, lanes: Sequence[Lane] = (), title: str = "Day by day") -> Section:
+    figures = timeline(result, lanes)
+    if not figures:
+        return Section(title, [Text("No minutes were recorded at a known time.")])
+    note = "Unknown time was worn but could not be judged, mostly for want of walking. "
+    note += "It may hide any state."
+    if result.start is None:
+        note += " The start time is unknown: times count from the first sample."
+    for lane in lanes:
+        note += f" {lane.name}: 0 (a line) to {lane.maximum:g}, blank where unknown. {lane.note}"
+    blocks: list[Block] = [Legend(NAMES | MARK_NAMES), *figures, Text(note.strip(), small=True)]
+    return Section(title, blocks)
+
+
+def _freeze_lengths(summary: dict[str, Any]) -> str:
+    freezes = summary["freezes"]
+    if summary["total"]["freezes"] is None:
+        return "not measured"
+    if freezes["median_s"] is None:
+        return "lengths unknown" if summary["total"]["freezes"] else "none detected"
+    return f"median {freezes['median_s']:.0f} s, longest {freezes['longest_s']:.0f} s"

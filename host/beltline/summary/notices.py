@@ -1,0 +1,91 @@
+"""Plain statements of what needs attention. None of them is advice about treatment."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from beltline.errors import BeltlineError
+from beltline.summary import words
+from beltline.summary.daily import percent
+
+_NOISY_PERCENT = 10
+_MISSING_PERCENT = 5
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Where the notices begin. The defaults are conventions of this tool, not clinical norms."""
+
+    max_off_percent: float = 25
+    max_dyskinesia_percent: float = 25
+    max_freezes: float = 10
+    min_wear_hours: float = 8
+    min_judged_percent: float = 40
+
+    def __post_init__(self) -> None:
+        for name, value in asdict(self).items():
+            top = {"percent": 100, "hours": 24}.get(name.rsplit("_", 1)[-1])
+            if not (value >= 0 and value <= (top or 1e9)):
+                cure = f"a number from 0 to {top}" if top else "a count of 0 or more"
+                raise BeltlineError(f"--{name.replace('_', '-')} is {value:g}: give {cure}")
+
+
+def notices(summary: dict[str, Any], limits: Limits) -> list[dict[str, str]]:
+    """Each has a fixed `code`, a `kind` (a `finding`, or a `caution` about the data) and `text`."""
+    groups = {"finding": _findings(summary, limits), "caution": _cautions(summary, limits)}
+    return [
+        {"code": code, "kind": kind, "text": text}
+        for kind, group in groups.items()
+        for code, text in group
+    ]
+
+
+def _findings(summary: dict[str, Any], limits: Limits) -> Iterator[tuple[str, str]]:
+    day, per = summary["per_day"], words.per(summary)
+    for code, name, hours, limit in (
+        ("much_off", "OFF", day["off_h"], limits.max_off_percent),
+        (
+            "much_dyskinesia",
+            "ON with dyskinesia",
+            day["on_dyskinesia_h"],
+            limits.max_dyskinesia_percent,
+        ),
+    ):
+        share = percent(hours, day["judged_h"])
+        if share is not None and share > limit:
+            text = f"{name} for {words.share(share)} of the judged time"
+            yield code, f"{text}, {words.duration(hours)} {per} (noted above {limit:g}%)."
+    if (day["freezes"] or 0) > limits.max_freezes:
+        text = f"{words.number(day['freezes'])} freezes {per}"
+        yield "many_freezes", f"{text} (noted above {limits.max_freezes:g})."
+
+
+def _cautions(summary: dict[str, Any], limits: Limits) -> Iterator[tuple[str, str]]:
+    day, quality, rule = summary["per_day"], summary["quality"], summary["threshold"]["rule"]
+    if not day["worn_h"]:
+        yield "never_worn", "No worn time was recorded, so nothing is known about the wearer."
+    elif day["worn_h"] < limits.min_wear_hours:
+        text = f"Worn for only {words.duration(day['worn_h'])} {words.per(summary)}"
+        text += f" (noted below {limits.min_wear_hours:g} h): too little to stand for a day."
+        yield "little_wear", text
+    if day["worn_h"] and rule == "none":
+        text = "Too little walking to tune a fluency threshold, so OFF cannot be detected."
+        yield "no_threshold", f"{text} Record for longer, or set one with --threshold."
+    elif day["worn_h"] and day["judged_percent"] < limits.min_judged_percent:
+        text = f"Only {words.share(day['judged_percent'])} of the worn time could be judged"
+        text += f" (noted below {limits.min_judged_percent:g}%). OFF shows only in walking,"
+        yield "little_judged", f"{text} so the unknown time may hide it."
+    if rule == "mode":
+        text = "The fluency threshold comes from a single hump, which cannot tell a steady wearer"
+        yield "one_hump", f"{text} from a fluctuating one. The split of ON from OFF is uncertain."
+    if (quality["noisy_percent"] or 0) > _NOISY_PERCENT:
+        text = f"In {words.share(quality['noisy_percent'])} of the worn time the sensor was"
+        yield "noisy", f"{text} too noisy to judge dyskinesia."
+    if (quality["missing_percent"] or 0) > _MISSING_PERCENT:
+        text = f"{words.duration(quality['missing_h'])} between the first sample and the last"
+        yield "gaps", f"{text} was not recorded."
+    if unplaced := summary["about"].get("unplaced_minutes"):
+        text = f"{words.duration(unplaced / 60)} was recorded while the belt did not know the time,"
+        yield "time_unknown", f"{text} and is left out of every figure."
+    if quality["faults"]:
+        yield "faults", f"The belt logged {words.counted(quality['faults'], 'fault')}."
