@@ -66,6 +66,7 @@ _GRAMMAR = [
         *(_WEEKDAY + date for date in _DATES),
         _CLOCK.format("[:h]", _FRACTION.replace(" -]", " ]")) + _ZONE,
         _TIMES[2],
+        r"(?P<minute>\d\d?):(?P<second>\d\d)(?P<point>[.,])(?P<fraction>\d{1,9})",
     )
 ]
 
@@ -167,7 +168,7 @@ def _fill(
         valid &= offset_s <= 18 * 3600
         stamps.offset_ns[rows] = offset_s * SECOND_NS * (-1 if found["sign"] == "-" else 1)
     stamps.wall_ns[rows], stamps.valid[rows] = wall_ns, valid
-    stamps.dated[rows], stamps.timed[rows] = "year" in found, "hour" in found
+    stamps.dated[rows], stamps.timed[rows] = "year" in found, bool({"hour", "minute"} & {*found})
     stamps.zoned[rows] = "zone" in found
 
 

@@ -1,0 +1,44 @@
+"""The options of every command that reads users' files."""
+
+from typing import Annotated
+
+from typer import Option
+
+Rate = Annotated[
+    float | None, Option("--rate", metavar="HZ", help="Samples a second, for a file without times.")
+]
+Units = Annotated[
+    str | None, Option("--units", help="g, m/s2, mg, or the counts per g. Default: inferred.")
+]
+Tz = Annotated[
+    str | None, Option("--tz", metavar="ZONE", help="The wearer's time zone, as Europe/Madrid.")
+]
+Columns = Annotated[
+    str | None,
+    Option("--columns", metavar="X,Y,Z", help="The acceleration columns, by name or number."),
+]
+TimeColumn = Annotated[
+    str | None, Option("--time-column", help="The time column, or none to count rows at --rate.")
+]
+TimeUnits = Annotated[str | None, Option("--time-units", help="s, ms, us, ns, min or h.")]
+GyroUnits = Annotated[str | None, Option("--gyro-units", help="deg/s, rad/s or mdps.")]
+DateOrder = Annotated[
+    str | None, Option("--date-order", metavar="dmy|mdy", help="How to read 01/02/2024.")
+]
+RepeatedHour = Annotated[
+    str | None,
+    Option(
+        "--repeated-hour",
+        metavar="first|second",
+        help="Which is meant by a time in the hour that repeats when clocks go back.",
+    ),
+]
+Encoding = Annotated[
+    str | None, Option("--encoding", help="The text encoding, as cp1250. Default: inferred.")
+]
+FillIdleSleep = Annotated[
+    bool,
+    Option(
+        "--fill-idle-sleep", help="Hold an ActiGraph's last sample through its sleep, not a gap."
+    ),
+]

@@ -1,0 +1,120 @@
+"""One recording's analysis, whose folder appears whole or not at all."""
+
+import hashlib
+import json
+import shutil
+import uuid
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+import beltline
+from beltline.errors import BeltlineError
+from beltline.readers import Options
+
+RESULTS = "recordings"
+SCRATCH = ".unfinished"
+_RECEIPT = "job.json"
+_WRITTEN = ("summary.json", "minutes.csv", "periods.csv", "report.html")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How every recording is read and analysed."""
+
+    reading: Options = field(default_factory=Options)
+    model: Path | None = None
+    threshold: float | None = None
+
+    def analyze(self, path: Path, folder: Path) -> dict[str, Any]:
+        """Write one recording's results into `folder`, and return its summary."""
+        from beltline import outputs
+
+        result = beltline.analyze_file(
+            path, model=self.model, threshold=self.threshold, **vars(self.reading)
+        )
+        return outputs.write(result, folder)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of a recording. `skipped` means that an earlier run finished it."""
+
+    name: str
+    status: Literal["analysed", "skipped", "failed"]
+    error: str = ""
+
+
+@dataclass(frozen=True)
+class Job:
+    """A recording and where its results go. The paths are absolute, for other machines."""
+
+    name: str
+    path: Path
+    out: Path
+    settings: Settings
+    model_hash: int
+
+    @property
+    def folder(self) -> Path:
+        """Where the finished results are."""
+        return self.out / RESULTS / self.name
+
+    def receipt(self) -> str:
+        """Everything that the results depend on. A change in any of it redoes the work."""
+        files = sorted(self.path.rglob("*")) if self.path.is_dir() else [self.path]
+        facts = {
+            "version": 1,
+            "beltline": beltline.__version__,
+            "files": [(f.name, f.stat().st_size, f.stat().st_mtime_ns) for f in files],
+            "reading": {
+                key: value for key, value in asdict(self.settings.reading).items() if value
+            },
+            "model": self.model_hash,
+            "threshold": self.settings.threshold,
+        }
+        return json.dumps(facts, default=str) + "\n"
+
+    def is_finished(self) -> bool:
+        """Whether an earlier run left the results that this one would."""
+        try:
+            json.loads((self.folder / "summary.json").read_bytes())
+            same = (self.folder / _RECEIPT).read_text(encoding="utf-8") == self.receipt()
+        except (OSError, ValueError):
+            return False
+        return same and all((self.folder / name).is_file() for name in _WRITTEN)
+
+    def run(self) -> Outcome:
+        """Do the work. Nothing that one recording does stops the others."""
+        key = hashlib.sha256(self.name.encode(errors="replace")).hexdigest()[:16]
+        scratch = self.out / SCRATCH / f"{key}-{uuid.uuid4().hex}"
+        try:
+            receipt = self.receipt()
+            self.settings.analyze(self.path, scratch / "new")
+            (scratch / "new" / _RECEIPT).write_text(receipt, encoding="utf-8")
+            self.folder.parent.mkdir(parents=True, exist_ok=True)
+            if self.folder.exists():
+                self._keep_users_files(scratch / "new")
+                self.folder.rename(scratch / "old")
+            (scratch / "new").rename(self.folder)
+        except BeltlineError as error:
+            return self.failed(str(error).removeprefix(f"{self.path.name}: "))
+        except OSError as error:
+            return self.failed(f"{error.strerror}: {error.filename}")
+        except Exception as error:
+            return self.failed(f"a fault in Beltline, not in the file: {error!r}")
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+        return Outcome(self.name, "analysed")
+
+    def failed(self, error: str) -> Outcome:
+        """This job's failure."""
+        return Outcome(self.name, "failed", " ".join(error.splitlines()))
+
+    def _keep_users_files(self, new: Path) -> None:
+        from beltline.result import COLUMNS
+
+        for old in self.folder.iterdir():
+            ours = (new / old.name).exists() or old.name.removesuffix(".csv") in COLUMNS
+            if not ours:
+                (shutil.copytree if old.is_dir() else shutil.copy2)(old, new / old.name)

@@ -1,0 +1,75 @@
+"""A cohort's run, from its folders to its table."""
+
+import shutil
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+
+import pandas as pd
+
+from beltline.cohort import workers
+from beltline.cohort.finding import FAILURES, TABLE, find_recordings
+from beltline.cohort.job import SCRATCH, Job, Outcome, Settings
+from beltline.model import load_model
+
+
+def analyze_cohort(
+    paths: Sequence[str | Path],
+    out: str | Path,
+    settings: Settings | None = None,
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    force: bool = False,
+    progress: Callable[[Outcome, int, int], None] | None = None,
+) -> list[Outcome]:
+    """Analyse every recording in `paths` that `out` does not hold yet, and write the table.
+
+    `progress` hears of each outcome, how many are done, and how many there are.
+    """
+    out, settings = Path(out).absolute(), settings or Settings()
+    model_hash = load_model(settings.model).hash
+    settings = replace(settings, model=settings.model and Path(settings.model).absolute())
+    found = find_recordings([Path(path) for path in paths], out)
+    everything = {name: Job(name, path, out, settings, model_hash) for name, path in found.items()}
+    out.mkdir(parents=True, exist_ok=True)
+    finished = {name for name, job in everything.items() if not force and job.is_finished()}
+    to_do = [job for name, job in everything.items() if name not in finished]
+
+    outcomes = []
+    skipped = (Outcome(name, "skipped") for name in sorted(finished))
+    try:
+        for outcome in chain(skipped, _run(to_do, jobs, scheduler)):
+            outcomes.append(outcome)
+            if progress:
+                progress(outcome, len(outcomes), len(everything))
+    finally:
+        shutil.rmtree(out / SCRATCH, ignore_errors=True)
+    outcomes.sort(key=lambda outcome: outcome.name)
+    _write_tables(out, everything, outcomes)
+    return outcomes
+
+
+def _run(to_do: list[Job], jobs: int, scheduler: str | None) -> Iterator[Outcome]:
+    if scheduler and to_do:
+        return workers.on_cluster(to_do, scheduler)
+    return workers.on_processes(to_do, jobs) if jobs > 1 else map(Job.run, to_do)
+
+
+def _write_tables(out: Path, jobs: dict[str, Job], outcomes: list[Outcome]) -> None:
+    from beltline import csvfile, outputs
+
+    rows = []
+    for outcome in outcomes:
+        if outcome.status != "failed":
+            summary = outputs.read_summary(jobs[outcome.name].folder)
+            warnings = " | ".join(summary["warnings"])
+            rows += [
+                {"recording": outcome.name, **day, "warnings": warnings} for day in summary["days"]
+            ]
+    csvfile.write(pd.DataFrame(rows, columns=None if rows else ["recording"]), out / TABLE)
+    if failures := [(one.name, one.error) for one in outcomes if one.status == "failed"]:
+        csvfile.write(pd.DataFrame(failures, columns=["recording", "error"]), out / FAILURES)
+    else:
+        (out / FAILURES).unlink(missing_ok=True)

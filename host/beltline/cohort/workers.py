@@ -1,0 +1,77 @@
+"""Where jobs run: here, in other processes, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+
+from beltline.cohort.job import Job, Outcome
+from beltline.errors import BeltlineError
+
+_CONNECT_S = 10
+
+
+def on_processes(jobs: Sequence[Job], count: int) -> Iterator[Outcome]:
+    """Run `count` jobs at a time. If a process dies, those it was running with get a second try,
+    each alone, so that only the guilty one fails."""
+    waiting = deque(jobs)
+    while waiting:
+        suspects: list[Job] = []
+        yield from _until_broken(waiting, min(count, len(waiting)), suspects)
+        for job in suspects:
+            guilty: list[Job] = []
+            yield from _until_broken(deque([job]), 1, guilty)
+            if guilty:
+                yield job.failed("its process died, perhaps for want of memory: lower --jobs")
+
+
+def _until_broken(waiting: deque[Job], count: int, suspects: list[Job]) -> Iterator[Outcome]:
+    running: dict[Future[Outcome], Job] = {}
+    # Forking would copy Arrow's threads' locks.
+    context = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(count, context, _follow_parent) as pool:
+        try:
+            while waiting or running:
+                while waiting and len(running) < count:
+                    future = pool.submit(waiting[0].run)
+                    running[future] = waiting.popleft()
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    yield future.result()
+                    del running[future]
+        except BrokenProcessPool:
+            suspects.extend(running.values())
+
+
+def _follow_parent() -> None:
+    """Make a worker end with the command, however that is stopped."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def on_cluster(jobs: Sequence[Job], address: str) -> Iterator[Outcome]:
+    """Run the jobs on a Dask cluster whose workers see the same files."""
+    try:
+        import distributed
+    except ImportError:
+        raise BeltlineError("--scheduler needs Dask: pip install 'beltline[cluster]'") from None
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise BeltlineError(f"no Dask scheduler answers at {address}: {error}") from None
+    with client:
+        futures = dict(zip(client.map(Job.run, jobs, pure=False), jobs, strict=True))
+        for future in distributed.as_completed(futures, loop=client.loop):
+            try:
+                yield future.result()
+            except Exception as error:  # A killed worker, a lost scheduler, or no Beltline there.
+                yield futures[future].failed(f"the cluster could not run it: {error!r}")

@@ -1,0 +1,76 @@
+"""What a user may tell the readers, and what the readers tell back."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import tzinfo
+
+from beltline.errors import BeltlineError
+from beltline.readers import dates, units, zones
+
+
+class NoAccelerationError(BeltlineError):
+    """The file is sound, but holds no three axes of acceleration."""
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keywords of `read`. Each settles something that is otherwise inferred."""
+
+    rate_hz: float | None = None
+    units: str | None = None
+    tz: str | tzinfo | None = None
+    columns: str | Sequence[str | int] | None = None
+    time_column: str | None = None
+    time_units: str | None = None
+    gyro_units: str | None = None
+    date_order: str | None = None
+    repeated_hour: str | None = None
+    encoding: str | None = None
+    fill_idle_sleep: bool = False
+
+    def __post_init__(self) -> None:
+        if self.rate_hz is not None and not 1e-3 < self.rate_hz < math.inf:
+            raise BeltlineError(f"--rate {self.rate_hz:g} is not a rate: give samples a second")
+        if self.units is not None:
+            units.per_g(self.units)
+        if self.time_units is not None:
+            units.named_unit(self.time_units, units.PER_SECOND, "--time-units")
+        if self.gyro_units is not None:
+            units.named_unit(self.gyro_units, units.PER_DPS, "--gyro-units")
+        zones.zone_of(self.tz)
+        zones.check_repeated_hour(self.repeated_hour)
+        dates.check_order(self.date_order)
+
+    @property
+    def zone(self) -> tzinfo | None:
+        """`tz` as a zone."""
+        return zones.zone_of(self.tz)
+
+    @property
+    def column_names(self) -> list[str]:
+        """`columns` as a list of names, or of numbers from 1."""
+        names = self.columns.split(",") if isinstance(self.columns, str) else self.columns or ()
+        return [str(name).strip() for name in names]
+
+
+@dataclass
+class Notes:
+    """What was inferred and what was left out. A `Stream` shares both, so they grow as it is read."""
+
+    inferred: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    _by_topic: dict[str, str] = field(default_factory=dict)
+
+    def warn(self, topic: str, text: str | None) -> None:
+        """Set, replace or (with None) withdraw the one warning on a topic."""
+        if (old := self._by_topic.pop(topic, None)) in self.warnings:
+            self.warnings.remove(old)
+        if text:
+            self._by_topic[topic] = text
+            self.warnings.append(text)
+
+
+def counted(count: int, noun: str) -> str:
+    """`1 row`, `1,200 rows`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
