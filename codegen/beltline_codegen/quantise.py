@@ -73,7 +73,7 @@ def _refitted(weights: Floats, exact: Floats, rounded: Floats) -> Floats:
     if len(weights) > MAX_REFITTED:
         return weights
     gamma = math.log(2)
-    gram = rbf(rounded, rounded, gamma) + 1e-7 * np.eye(len(weights))
+    gram = rbf(rounded, rounded, gamma) + 1e-9 * np.eye(len(weights))
     return np.asarray(solve(gram, rbf(rounded, exact, gamma) @ weights, assume_a="pos"))
 
 

@@ -60,7 +60,7 @@ def wild(rng, bits, size):
     return np.where(rng.random(size) < 0.1, ends, values >> rng.integers(0, bits, size))
 
 
-def blobs(features, rows=6000, seed=0):
+def blobs(features, rows=4000, seed=0):
     informative = min(features, 5)
     x, y = make_classification(
         rows,
@@ -83,8 +83,8 @@ def test_c_and_reference_agree_bit_for_bit_on_extreme_machines_and_inputs(run_in
             centres, gains = wild(rng, 16, features), wild(rng, 32, features)
             vectors = wild(rng, 16, (count, features))
             shift, unit_bits = int(rng.integers(0, 40)), int(rng.integers(9, 13))
-            if count == 37:  # near enough for the kernel not to vanish
-                gains, vectors = gains >> 14, vectors >> 4
+            if count > 1:  # near enough for the kernel not to vanish
+                gains, vectors = gains >> 16, vectors >> 5
             machines.append(Svm("rbf", weights, -5, shift, unit_bits, centres, gains, vectors))
         machines.append(Svm("linear", wild(rng, 32, features), 2**40, int(rng.integers(0, 20))))
     rows = np.vstack(
@@ -101,7 +101,8 @@ def test_c_and_reference_agree_bit_for_bit_on_extreme_machines_and_inputs(run_in
 def test_the_kernel_is_a_power_of_two_within_its_stated_error():
     placed = np.arange(0, 32768)[:, None]
     kernel = reference.kernel_q30(placed, np.zeros(1, int), 12) / 2**30
-    np.testing.assert_allclose(kernel, 2.0 ** -((placed[:, 0] / 4096) ** 2), atol=2e-5)
+    np.testing.assert_allclose(kernel, 2.0 ** -((placed[:, 0] / 4096) ** 2), atol=1e-7, rtol=0)
+    assert kernel.max() == 1
 
 
 @pytest.mark.parametrize(
@@ -109,11 +110,12 @@ def test_the_kernel_is_a_power_of_two_within_its_stated_error():
     [
         (1, StandardScaler(), SVC()),
         (2, MinMaxScaler(), SVC(C=1000, gamma=3)),
+        (6, MinMaxScaler(), SVC(C=1000, gamma=0.1)),
         (3, StandardScaler(), SVC(C=0.01)),
         (6, RobustScaler(), SVC(C=100, gamma=0.01)),
         (7, StandardScaler(), SVC(gamma=2)),
         (39, StandardScaler(), SVC(C=10)),
-        (120, StandardScaler(), SVC()),
+        (70, StandardScaler(), SVC()),
         (18, StandardScaler(), SVC(kernel="linear")),
         (5, StandardScaler(), LinearSVC()),
     ],

@@ -4,35 +4,46 @@
 
 enum {
     GAIN_BITS = 20,
-    EXPONENT_BITS = 27, /* so an exponent of 32 or more passes 32 bits */
-    STEP_BITS = 6,
-    REST_BITS = 12,
+    PIECE_BITS = 5,
     BLOCK = 16 /* vectors whose distances are summed together */
 };
 
+/* Aligned so that one shift finds a piece. */
 typedef struct {
-    uint32_t value_q30;
-    uint32_t fall_q30;
-} knot;
+    _Alignas(16) int32_t constant_q30;
+    int32_t linear_q30;
+    int32_t square_q30;
+} parabola;
 
-/* 2^-x at 64 steps of an octave, and its fall for each 4,096th of a step: within 2e-5. */
-static const knot knots[1U << STEP_BITS] = {
-    {1073741824, 2824}, {1062175491, 2793}, {1050733751, 2763}, {1039415261, 2734},
-    {1028218693, 2704}, {1017142735, 2675}, {1006186087, 2646}, {995347464, 2618},
-    {984625594, 2589},  {974019220, 2562},  {963527098, 2534},  {953147997, 2507},
-    {942880699, 2480},  {932724001, 2453},  {922676710, 2427},  {912737649, 2400},
-    {902905651, 2375},  {893179563, 2349},  {883558244, 2324},  {874040567, 2299},
-    {864625413, 2274},  {855311680, 2249},  {846098274, 2225},  {836984114, 2201},
-    {827968132, 2177},  {819049271, 2154},  {810226483, 2131},  {801498734, 2108},
-    {792865000, 2085},  {784324269, 2063},  {775875538, 2040},  {767517817, 2018},
-    {759250125, 1997},  {751071493, 1975},  {742980960, 1954},  {734977579, 1933},
-    {727060411, 1912},  {719228525, 1891},  {711481005, 1871},  {703816941, 1851},
-    {696235434, 1831},  {688735596, 1811},  {681316545, 1792},  {673977412, 1772},
-    {666717336, 1753},  {659535466, 1734},  {652430958, 1716},  {645402981, 1697},
-    {638450708, 1679},  {631573326, 1661},  {624770026, 1643},  {618040012, 1625},
-    {611382493, 1608},  {604796689, 1591},  {598281827, 1573},  {591837143, 1556},
-    {585461881, 1540},  {579155293, 1523},  {572916640, 1507},  {566745190, 1490},
-    {560640218, 1474},  {554601009, 1459},  {548626854, 1443},  {542717053, 1427}};
+/* 2^-x over an octave, within 1e-7 and never above 1; the upper half takes x - 1. A large C makes
+ * weights that nearly cancel, and they need this much. reference/svm.py derives the values. */
+static const parabola pieces[1U << PIECE_BITS] = {
+    {1073741824, -744232253, 255165202}, {1073736499, -743890987, 249697538},
+    {1073715627, -743222626, 244347035}, {1073669650, -742241347, 239111182},
+    {1073589647, -740960866, 233987522}, {1073467304, -739394455, 228973652},
+    {1073294891, -737554958, 224067219}, {1073065230, -735454796, 219265920},
+    {1072771678, -733105986, 214567504}, {1072408099, -730520146, 209969765},
+    {1071968841, -727708515, 205470546}, {1071448715, -724681956, 201067736},
+    {1070842974, -721450970, 196759269}, {1070147290, -718025709, 192543123},
+    {1069357739, -714415981, 188417321}, {1068470776, -710631265, 184379926},
+    {541231550, -345822628, 180429045},  {540381885, -349447539, 176562822},
+    {539657583, -352758314, 172779445},  {539046430, -355766752, 169077138},
+    {538536834, -358484289, 165454164},  {538117799, -360922011, 161908822},
+    {537778902, -363090663, 158439450},  {537510269, -365000655, 155044419},
+    {537302556, -366662077, 151722137},  {537146926, -368084705, 148471044},
+    {537035028, -369278010, 145289616},  {536958980, -370251166, 142176359},
+    {536911345, -371013060, 139129813},  {536885119, -371572300, 136148548},
+    {536873708, -371937219, 133231165},  {536870912, -372115890, 130376296}};
+
+/* sum + a * b / 2^32, rounded down. */
+BL_INLINE int32_t add_high_product(int32_t sum, int32_t a, int32_t b) {
+#if defined(BL_ARM_DSP)
+    __asm__("smmla %0, %1, %2, %3" : "=r"(sum) : "r"(a), "r"(b), "r"(sum));
+    return sum;
+#else
+    return sum + (int32_t)bl_shift64((int64_t)a * b, 32);
+#endif
+}
 
 /* `sum` plus the squared distance of two pairs, each difference saturated: at most 2^31 more. */
 BL_INLINE uint64_t add_distance(uint64_t sum, bl_pair a, const int16_t *b) {
@@ -42,6 +53,38 @@ BL_INLINE uint64_t add_distance(uint64_t sum, bl_pair a, const int16_t *b) {
     return sum;
 #else
     return sum + bl_power(difference);
+#endif
+}
+
+/* A squared distance in words, since a compiler spills a 64-bit one for want of paired registers.
+ */
+typedef struct {
+    uint32_t low;
+    uint32_t high;
+} words;
+
+BL_INLINE words split(uint64_t value) {
+    return (words){(uint32_t)value, (uint32_t)(value >> 32U)};
+}
+
+/* The squared distance from three pairs to the vector at `*at`, which moves on to the next. */
+BL_INLINE words distance_of_six(bl_pair a, bl_pair b, bl_pair c, const int16_t **at) {
+#if defined(BL_ARM_DSP)
+    /* In one piece, since a compiler hoists the loads and then runs out of registers. */
+    words sum;
+    bl_pair pair;
+    __asm__("ldr %2, [%3], #4\n\tqsub16 %2, %4, %2\n\tsmuad %0, %2, %2\n\tmovs %1, #0\n\t"
+            "ldr %2, [%3], #4\n\tqsub16 %2, %5, %2\n\tsmlald %0, %1, %2, %2\n\t"
+            "ldr %2, [%3], #4\n\tqsub16 %2, %6, %2\n\tsmlald %0, %1, %2, %2"
+            : "=&r"(sum.low), "=&r"(sum.high), "=&r"(pair), "+&r"(*at)
+            : "r"(a), "r"(b), "r"(c)
+            : "cc", "memory");
+    return sum;
+#else
+    const int16_t *const vector = *at;
+    *at += 6;
+    return split(
+        add_distance(add_distance(add_distance(0, a, vector), b, vector + 2), c, vector + 4));
 #endif
 }
 
@@ -55,24 +98,26 @@ BL_INLINE bl_pair place_pair(const bl_svm *svm, const int16_t *features, uint32_
     return bl_pack(place(svm, features, j), place(svm, features, j + 1U));
 }
 
-/* What turns a squared distance into an exponent. */
+/* What turns a squared distance into an exponent with 32 fraction bits. */
 BL_INLINE uint32_t exponent_scale(const bl_svm *svm) {
-    return 1U << (EXPONENT_BITS - 2U * svm->unit_bits);
+    return 1U << (32U - 2U * svm->unit_bits);
 }
 
-/* `sum` plus the weight times the kernel, which is 0 from an exponent of 32 on. */
-BL_INLINE int64_t add_term(int64_t sum, const int32_t *weight, uint64_t distance, uint32_t scale) {
-    /* Testing the two high words takes fewer instructions than a 64-bit comparison. */
-    const uint64_t wide = (uint64_t)(uint32_t)distance * scale;
-    if (((uint32_t)(wide >> 32U) | (uint32_t)(distance >> 32U)) != 0) {
+/* `sum` plus the weight times the kernel, which is 0 from 32 octaves on. */
+BL_INLINE int64_t add_term(int64_t sum, const int32_t *weight, words distance, uint32_t scale) {
+    const words exponent = split((uint64_t)distance.low * scale);
+    const uint32_t octave = exponent.high;
+    if ((octave / 32U | distance.high) != 0) {
         return sum;
     }
-    const uint32_t exponent = (uint32_t)wide;
-    const knot *const at = &knots[(exponent >> (EXPONENT_BITS - STEP_BITS)) % (1U << STEP_BITS)];
-    const uint32_t rest = (exponent >> (EXPONENT_BITS - STEP_BITS - REST_BITS)) % (1U << REST_BITS);
-    const uint32_t kernel_q30 =
-        (at->value_q30 - at->fall_q30 * rest) >> (exponent >> EXPONENT_BITS);
-    return sum + (int64_t)*weight * (int32_t)kernel_q30;
+    const parabola *piece = &pieces[exponent.low >> (32U - PIECE_BITS)];
+#if defined(BL_ARM_DSP)
+    __asm__("" : "+r"(piece)); /* or the address is worked out twice */
+#endif
+    const int32_t x_q32 = bl_signed(exponent.low);
+    const int32_t slope_q30 = add_high_product(piece->linear_q30, piece->square_q30, x_q32);
+    const int32_t kernel_q30 = add_high_product(piece->constant_q30, slope_q30, x_q32);
+    return sum + (int64_t)*weight * bl_shift(kernel_q30, octave);
 }
 
 /* The walking model's case: the placed features stay in three registers. Inlined, it would share
@@ -88,11 +133,7 @@ __attribute__((noinline)) static int64_t rbf_sum_of_six(const bl_svm *svm,
     const int16_t *vector = svm->vectors;
     int64_t sum = 0;
     do {
-        uint64_t distance = bl_power(bl_qsub16(first, bl_load_pair(vector)));
-        distance = add_distance(distance, second, vector + 2);
-        distance = add_distance(distance, third, vector + 4);
-        sum = add_term(sum, weight, distance, scale);
-        vector += 6;
+        sum = add_term(sum, weight, distance_of_six(first, second, third, &vector), scale);
     } while (++weight != end);
     return sum;
 }
@@ -113,7 +154,7 @@ __attribute__((noinline)) static int64_t rbf_sum(const bl_svm *svm, const int16_
             }
         }
         for (uint32_t i = 0; i < count && row > 0; i++) {
-            sum = add_term(sum, &svm->weights[first + i], distances[i], exponent_scale(svm));
+            sum = add_term(sum, &svm->weights[first + i], split(distances[i]), exponent_scale(svm));
         }
     }
     return sum;

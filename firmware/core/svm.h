@@ -25,7 +25,7 @@ typedef struct {
     uint16_t features;        /* at least 1 */
     uint16_t vector_count;    /* at least 1; 0 if linear */
     uint8_t kernel;
-    uint8_t unit_bits;   /* at most 12 */
+    uint8_t unit_bits;   /* from 1 to 12 */
     uint8_t score_shift; /* the sum's fraction bits beyond 12; at most 62 */
 } bl_svm;
 

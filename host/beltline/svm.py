@@ -37,7 +37,7 @@ class Svm:
     weights: Ints
     bias: int
     score_shift: int
-    unit_bits: int = 0
+    unit_bits: int = MAX_UNIT_BITS
     centres: Ints = field(default_factory=_nothing)
     gains_q20: Ints = field(default_factory=_nothing)
     vectors: Ints = field(default_factory=_nothing)
@@ -46,7 +46,7 @@ class Svm:
         for name, dtype in _ARRAY_TYPES.items():
             object.__setattr__(self, name, _fitting(name, getattr(self, name), dtype))
         self._check_shapes()
-        _check_range("unit_bits", self.unit_bits, 0, MAX_UNIT_BITS)
+        _check_range("unit_bits", self.unit_bits, 1, MAX_UNIT_BITS)
         _check_range("score_shift", self.score_shift, 0, MAX_SCORE_SHIFT)
         _check_range("bias", self.bias, 1 - 2**63, 2**63 - 1)
         if self.largest_sum >= 2**63:

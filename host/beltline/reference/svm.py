@@ -7,14 +7,23 @@ from beltline.svm import GAIN_BITS, KERNEL_BITS, Ints, Svm
 
 Int64s = NDArray[np.int64]
 
-EXPONENT_BITS = 27
 OCTAVES = 32
-STEP_BITS = 6
-REST_BITS = 12
+PIECE_BITS = 5
 
-# 2^-x at 64 steps of an octave, and its fall for each 4,096th of a step.
-_KNOTS_Q30 = np.round(2 ** (KERNEL_BITS - np.linspace(0, 1, (1 << STEP_BITS) + 1))).astype(np.int64)
-_FALLS_Q30 = np.round(-np.diff(_KNOTS_Q30) / (1 << REST_BITS)).astype(np.int64)
+
+def _pieces_q30() -> Int64s:
+    """For each 32nd of an octave, the parabola through 2^-x at its ends and its middle.
+
+    The C multiplies signed words, so it meets the upper half of an octave as x - 1.
+    """
+    x = (np.arange(1 << PIECE_BITS)[:, None] + np.array([0, 0.5, 1])) / (1 << PIECE_BITS)
+    signed = x - (x[:, :1] >= 0.5)
+    powers = signed[:, :, None] ** np.arange(3)
+    factors = np.linalg.solve(powers, 2.0 ** (KERNEL_BITS - x)[:, :, None])[:, :, 0]
+    return np.round(factors).astype(np.int64)
+
+
+_PIECES_Q30 = _pieces_q30()
 
 
 def decide(svm: Svm, features: Ints) -> Int64s:
@@ -39,9 +48,9 @@ def place(svm: Svm, features: Ints) -> Int64s:
 def kernel_q30(placed: Int64s, vector: Ints, unit_bits: int) -> Int64s:
     """2 to the power of minus the squared distance of each row from `vector`."""
     distance = (np.clip(placed - vector, -32768, 32767) ** 2).sum(axis=1)
-    near = distance < (OCTAVES << 2 * unit_bits)
-    exponent = np.where(near, distance, 0) << (EXPONENT_BITS - 2 * unit_bits)
-    step = (exponent >> (EXPONENT_BITS - STEP_BITS)) % (1 << STEP_BITS)
-    rest = (exponent >> (EXPONENT_BITS - STEP_BITS - REST_BITS)) % (1 << REST_BITS)
-    within_octave = _KNOTS_Q30[step] - _FALLS_Q30[step] * rest
-    return np.where(near, within_octave >> (exponent >> EXPONENT_BITS), 0)
+    octave = distance >> 2 * unit_bits
+    fraction_q32 = distance % 4**unit_bits << (32 - 2 * unit_bits)
+    constant, linear, square = _PIECES_Q30[fraction_q32 >> (32 - PIECE_BITS)].T
+    x_q32 = fraction_q32 - (fraction_q32 >> 31 << 32)
+    within_octave = constant + ((linear + (square * x_q32 >> 32)) * x_q32 >> 32)
+    return np.asarray(within_octave >> np.minimum(octave, OCTAVES))
