@@ -41,7 +41,7 @@ def tdcsfog(root: Path | str) -> list[Trial]:
             table = pd.read_csv(path)
             acc_g = table[["AccV", "AccML", "AccAP"]].to_numpy(float) / STANDARD_GRAVITY
             labels = {
-                "freeze": table[FREEZE_KINDS].to_numpy().any(axis=1),
+                "freeze": table[FREEZE_KINDS].any(axis=1).to_numpy(bool),
                 "walking": mask_of(walks.get(series, []), len(table), RATE_HZ),
             }
         person, name = f"tdcsfog/{people[series]}", f"tdcsfog/{series}"

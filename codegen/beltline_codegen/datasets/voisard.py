@@ -52,4 +52,4 @@ def _signal(path: Path) -> Floats:
     places, rows = np.unique(counter - counter[0], return_index=True)
     grid = np.arange(places[-1] + 1)
     axes = [np.interp(grid, places, table[f"Acc_{axis}"].to_numpy(float)[rows]) for axis in "XYZ"]
-    return np.column_stack(axes) / STANDARD_GRAVITY
+    return np.asarray(np.column_stack(axes) / STANDARD_GRAVITY)
