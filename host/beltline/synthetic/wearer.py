@@ -91,7 +91,9 @@ class Patient:
         before, after = (self.course.state(times + side * DIARY_STEP_S / 2) for side in (-1, 1))
         entries = self.truth(times).assign(state=np.where(before == after, before, "intermediate"))
         awake = (before != "asleep") & (after != "asleep")
-        return pd.DataFrame(entries[awake]).drop(columns=["worn", "activity"]).reset_index(drop=True)
+        return (
+            pd.DataFrame(entries[awake]).drop(columns=["worn", "activity"]).reset_index(drop=True)
+        )
 
     @property
     def doses(self) -> pd.DataFrame:
