@@ -44,19 +44,19 @@ class Svm:
 
     def __post_init__(self) -> None:
         for name, dtype in _ARRAY_TYPES.items():
-            object.__setattr__(self, name, _fitting(name, getattr(self, name), dtype))
+            object.__setattr__(self, name, fitting(f"the SVM's {name}", getattr(self, name), dtype))
         self._check_shapes()
-        _check_range("unit_bits", self.unit_bits, 1, MAX_UNIT_BITS)
-        _check_range("score_shift", self.score_shift, 0, MAX_SCORE_SHIFT)
-        _check_range("bias", self.bias, 1 - 2**63, 2**63 - 1)
+        check_range("unit_bits", self.unit_bits, 1, MAX_UNIT_BITS)
+        check_range("score_shift", self.score_shift, 0, MAX_SCORE_SHIFT)
+        check_range("bias", self.bias, 1 - 2**63, 2**63 - 1)
         if self.largest_sum >= 2**63:
             raise BeltlineError("the SVM's sum could overflow 64 bits")
 
     def _check_shapes(self) -> None:
         if self.kernel not in KERNELS:
             raise BeltlineError(f"the kernel is {self.kernel!r}, not one of {KERNELS}")
-        _check_range("the number of weights", self.weights.size, 1, MAX_COUNT)
-        _check_range("the number of features", self.features, 1, MAX_COUNT)
+        check_range("the number of weights", self.weights.size, 1, MAX_COUNT)
+        check_range("the number of features", self.features, 1, MAX_COUNT)
         shapes: dict[str, tuple[int, ...]] = dict.fromkeys(_ARRAY_TYPES, (0,))
         shapes["weights"] = (self.weights.size,)
         if self.kernel == "rbf":
@@ -106,13 +106,15 @@ class Svm:
         return cls(**content)
 
 
-def _check_range(name: str, value: int, low: int, high: int) -> None:
+def check_range(name: str, value: int, low: int, high: int) -> None:
+    """Refuse anything but a whole number within the limits."""
     if type(value) is not int or not low <= value <= high:
         raise BeltlineError(f"{name} is {value!r}, not a whole number from {low} to {high}")
 
 
-def _fitting(name: str, values: Any, dtype: str) -> Ints:
+def fitting(description: str, values: Any, dtype: str) -> Ints:
+    """The values as an integer array of that type, or a refusal if any would change."""
     array = np.asarray(values)
     if array.size and (array.dtype.kind not in "iu" or (array.astype(dtype) != array).any()):
-        raise BeltlineError(f"the SVM's {name} do not all fit {dtype}")
+        raise BeltlineError(f"{description} do not all fit {dtype}")
     return array.astype(dtype)
