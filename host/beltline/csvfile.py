@@ -1,5 +1,6 @@
 """CSV that a spreadsheet opens without running anything, and that reads back as it was."""
 
+import codecs
 import re
 from pathlib import Path
 
@@ -23,9 +24,12 @@ def unguard(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
-def write(frame: pd.DataFrame, path: Path) -> None:
-    """Write UTF-8 with ISO 8601 times, guarded text, and missing values as empty cells."""
-    columns, quoted = {}, False
+def write(frame: pd.DataFrame, path: Path, *, bom: bool = False) -> None:
+    """Write UTF-8 with ISO 8601 times, guarded text, and missing values as empty cells.
+
+    With `bom`, a file that is not plain ASCII gets the mark without which Excel garbles it.
+    """
+    columns, quoted, foreign = {}, False, False
     for name, column in frame.items():
         if column.dtype.kind in "iuf":
             columns[name] = pyarrow.array(column, from_pandas=True)
@@ -33,12 +37,14 @@ def write(frame: pd.DataFrame, path: Path) -> None:
         codes, values = pd.factorize(column)
         words = [_spell(value) for value in values]
         quoted = quoted or any(map(_NEEDS_QUOTES.search, words))
+        foreign = foreign or not all(map(str.isascii, words))
         indices = pyarrow.array(np.maximum(codes, 0), mask=codes < 0)
         columns[name] = pyarrow.array(words, pyarrow.string()).take(indices)
     options = pyarrow.csv.WriteOptions(
         include_header=False, quoting_style="needed" if quoted else "none"
     )
     with path.open("wb") as file:
+        file.write(codecs.BOM_UTF8 if bom and foreign else b"")
         file.write(frame.head(0).to_csv(index=False, lineterminator="\n").encode())
         pyarrow.csv.write_csv(pyarrow.table(columns), file, options)
 

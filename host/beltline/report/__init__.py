@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from beltline.report import details, overview, page, provenance
+from beltline.report import compare, details, overview, page, provenance
 from beltline.report.document import Document
 from beltline.report.page import Paper
 from beltline.report.timeline import Lane
@@ -11,7 +11,7 @@ from beltline.result import Result
 from beltline.summary import Limits, summarise, words
 from beltline.summary.readings import readings
 
-__all__ = ["Lane", "Limits", "html", "write"]
+__all__ = ["Lane", "Limits", "html", "write", "write_comparison"]
 
 
 def html(result: Result, *, limits: Limits | None = None, lanes: Sequence[Lane] = ()) -> str:
@@ -29,6 +29,18 @@ def write(
 ) -> None:
     """Write the report: a PDF on `paper` if the name ends in `.pdf`, else HTML."""
     page.save(_document(result, limits, lanes), path, paper)
+
+
+def write_comparison(
+    before: Result,
+    after: Result,
+    path: str | Path,
+    *,
+    limits: Limits | None = None,
+    paper: Paper = "a4",
+) -> None:
+    """Write two recordings side by side, as `write` does one."""
+    page.save(compare.document(before, after, limits), path, paper)
 
 
 def _document(result: Result, limits: Limits | None, lanes: Sequence[Lane]) -> Document:

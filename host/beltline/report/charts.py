@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from beltline.report.drawing import ACCENT, INK, MUTED, Box, Figure, Label, Line, Mark
-from beltline.report.timeline import BAR, LEFT, RIGHT, ClockAxis, hhmm
+from beltline.report.timeline import BAR, DAY_MIN, LEFT, RIGHT, ClockAxis, draw_states, hhmm
 from beltline.result import Threshold
 from beltline.summary.readings import NAMES, READINGS
 
@@ -79,7 +79,7 @@ def day_shares(named: dict[str, dict[str, Any]]) -> Figure:
     longest_h = max(day["recorded_h"] for day in named.values()) or 1
     for name, day in named.items():
         y, x = figure.height + 2, 0.0
-        figure.add(Label(0, y + 13, name, "start", -LEFT, strong=True, size=10))
+        figure.add(Label(0, y + 14, name, "start", -LEFT, strong=True, size=10))
         figure.add(Box(0, 1, y, BAR, "not_recorded", framed=True))
         for reading in READINGS:
             width = (day[f"{reading}_h"] or 0) / longest_h
@@ -96,12 +96,9 @@ def usual_days(named: dict[str, list[str]]) -> Figure:
     axis.label(figure, 10)
     for name, hours in named.items():
         y = figure.height + 6
-        figure.add(Label(0, y + 13, name, "start", -LEFT, strong=True, size=10))
-        axis.track(figure, y, BAR)
-        for hour, reading in enumerate(hours):
-            if reading != "not_recorded":
-                tip = f"{hhmm(60 * hour)} {NAMES[reading]}"
-                figure.add(Box(hour / 24, (hour + 1) / 24, y, BAR, reading, tip))
+        figure.add(Label(0, y + 14, name, "start", -LEFT, strong=True, size=10))
+        minutes = {"clock_minute": range(DAY_MIN), "reading": np.repeat(hours, 60)}
+        draw_states(figure, axis, pd.DataFrame(minutes), y)
         figure.height = y + BAR + 3
     return figure
 

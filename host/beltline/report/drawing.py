@@ -38,9 +38,11 @@ PAINTS = {
     "not_worn": Paint("#9aa2ad", share=0.2),
     "not_recorded": Paint(WHITE),
     "dyskinesia": Paint(VIOLET),
-    "no_dyskinesia": Paint("#b4bbc5", share=0.25),
+    "with_dyskinesia": Paint(VIOLET),
+    "no_dyskinesia": Paint("#a9d0ec"),
+    "lying": Paint("#9fc9b4"),
+    "asleep": Paint("#dfe3e9", "dots", MUTED),
     "neutral": Paint("#7b8594"),
-    "ink": Paint(INK),
     "wash": Paint("#e4e8ee"),
 }
 

@@ -10,7 +10,12 @@ from beltline.summary import words
 from beltline.summary.daily import percent
 from beltline.summary.readings import JUDGED, NAMES
 
-MARK_NAMES = {"dose": "Dose", "dyskinesia": "Dyskinetic minutes", "freeze": "Freeze"}
+MARK_NAMES = {
+    "dose": "Dose",
+    "dyskinesia": "Dyskinetic minutes",
+    "freeze": "Freeze",
+    "lying": "Lying",
+}
 
 
 def headline(summary: dict[str, Any]) -> Section:
@@ -57,7 +62,7 @@ def day_by_day(result: Result, lanes: Sequence[Lane] = (), title: str = "Day by 
         note += " The start time is unknown: times count from the first sample."
     for lane in lanes:
         note += f" {lane.name}: 0 (a line) to {lane.maximum:g}, blank where unknown. {lane.note}"
-    blocks: list[Block] = [Legend(NAMES | MARK_NAMES), *figures, Text(note.strip(), small=True)]
+    blocks: list[Block] = [Legend(), Legend(MARK_NAMES), *figures, Text(note.strip(), small=True)]
     return Section(title, blocks)
 
 

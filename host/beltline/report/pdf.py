@@ -122,7 +122,7 @@ def _row(sections: list[Section], width: float) -> Flowables:
         return [_grid([[_section(sections[0], width - 18)]], [width], frame, *_padding(9, 7))]
     parts = _section(sections[0], width)
     # A heading stays with what follows it, and a legend with its first picture.
-    kept = 5 if isinstance(sections[0].blocks[0], Legend) else 3
+    kept = 7 if isinstance(sections[0].blocks[0], Legend) else 3
     height = sum(part.wrap(width, 1e6)[1] for part in parts[:kept])
     return [platypus.CondPageBreak(min(height, 320)), *parts]
 

@@ -15,7 +15,7 @@ from beltline.summary.readings import NAMES, containing, readings
 DAY_MIN = 1440
 LEFT = 66
 RIGHT = 14
-BAR = 18
+BAR = 20
 _DAYS_A_FIGURE = 7  # A page may break between figures.
 _LANE = 13
 
@@ -55,11 +55,11 @@ class ClockAxis:
     last: int = DAY_MIN
 
     @classmethod
-    def around(cls, minutes: pd.DataFrame) -> "ClockAxis":
+    def around(cls, minutes: "pd.Series[int]") -> "ClockAxis":
         """The whole day, unless everything lies within a few hours of it."""
         if minutes.empty:
             return cls()
-        first, last = int(minutes["clock_minute"].min()), int(minutes["clock_minute"].max()) + 1
+        first, last = int(minutes.min()), int(minutes.max()) + 1
         if last - first > 8 * 60:
             return cls()
         step = 10 if last - first <= 120 else 60
@@ -72,9 +72,10 @@ class ClockAxis:
         step = next(s for s in (1, 5, 10, 30, 60, 180) if self.last - self.first <= 10 * s)
         return range(-(-self.first // step) * step, self.last + 1, step)
 
-    def label(self, figure: Figure, y: float) -> None:
+    def label(self, figure: Figure, y: float, first: bool = True) -> None:
         for count, tick in enumerate(self.ticks()):
-            figure.add(Label(self.x(tick), y, hhmm(tick), minor=count % 2 == 1))
+            if first or count:
+                figure.add(Label(self.x(tick), y, hhmm(tick), minor=count % 2 == 1))
 
     def track(self, figure: Figure, y: float, height: float) -> None:
         """The empty bar, which is how time that was not recorded looks."""
@@ -113,14 +114,15 @@ def draw_states(figure: Figure, axis: ClockAxis, minutes: pd.DataFrame, y: float
         (again, y + BAR - half, half),
     ):
         for first, last, reading in runs(minutes[chosen], minutes["reading"][chosen]):
-            tip = f"{hhmm(first)}–{hhmm(last)} {NAMES[reading]}"
-            figure.add(Box(axis.x(first), axis.x(last), top, height, reading, tip))
+            tip = f"{hhmm(first)}–{hhmm(last)} {NAMES.get(reading) or reading.replace('_', ' ')}"
+            if reading != "not_recorded":
+                figure.add(Box(axis.x(first), axis.x(last), top, height, reading, tip))
 
 
 def timeline(result: Result, lanes: Sequence[Lane] = ()) -> list[Figure]:
-    """Doses above each day's states; dyskinesia, freezes and the lanes below."""
+    """Doses above each day's states; lying, dyskinesia, freezes and the lanes below."""
     clock, minutes = Clock(result.start), readings(result)
-    axis = ClockAxis.around(minutes)
+    axis = ClockAxis.around(minutes["clock_minute"])
     values = [lane.values_at(minutes["start_s"] + 30, clock) for lane in lanes]
     marks = _marks(result, clock)
     figures: list[Figure] = []
@@ -134,7 +136,7 @@ def timeline(result: Result, lanes: Sequence[Lane] = ()) -> list[Figure]:
         if previous is not None and day > previous + 1:
             _draw_absence(figure, clock, previous + 1, day - 1)
         y = figure.height + 10
-        figure.add(Label(0, y + 13, day_name(clock, day), "start", -LEFT, strong=True, size=10))
+        figure.add(Label(0, y + 14, day_name(clock, day), "start", -LEFT, strong=True, size=10))
         draw_states(figure, axis, today, y)
         _draw_clock_change(figure, axis, clock, day, y)
         _draw_signs(figure, axis, today, marks[marks["day"] == day], y)
@@ -163,9 +165,13 @@ def _draw_signs(
     figure: Figure, axis: ClockAxis, today: pd.DataFrame, marks: pd.DataFrame, y: float
 ) -> None:
     worn = today[today["worn"]]
-    for first, last, verdict in runs(worn, worn["dyskinesia"]):
-        if verdict == "yes":
-            figure.add(Box(axis.x(first), axis.x(last), y + BAR + 2, 4, "dyskinesia"))
+    for column, wanted, paint in (
+        ("posture", "lying", "lying"),
+        ("dyskinesia", "yes", "dyskinesia"),
+    ):
+        for first, last, verdict in runs(worn, worn[column]):
+            if verdict == wanted:
+                figure.add(Box(axis.x(first), axis.x(last), y + BAR + 2, 4, paint))
     for minute, outline, tip in zip(marks["minute"], marks["outline"], marks["tip"], strict=True):
         if axis.first <= minute <= axis.last:
             height = y - 5 if outline == "dose" else y + BAR + 11.5
@@ -177,7 +183,7 @@ def _draw_absence(figure: Figure, clock: Clock, first: int, last: int) -> None:
     y = figure.height + 3
     figure.add(
         Box(0, 1, y, BAR, "not_recorded", framed=True),
-        Label(0.5, y + 13, f"{names}: not recorded", size=10),
+        Label(0.5, y + 14, f"{names}: not recorded", size=10),
     )
     figure.height = y + BAR + 6
 

@@ -146,5 +146,13 @@ def usual_day(minutes: pd.DataFrame) -> list[str]:
         elif 5 * judged < worn:
             usual.append("unknown")
         else:
-            usual.append(max(reversed(JUDGED), key=spent.__getitem__))
+            usual.append(_commonest(spent))
     return usual
+
+
+def _commonest(spent: dict[str, int]) -> str:
+    """The two kinds of ON vote together, so that neither loses to less time OFF."""
+    on = max(("on_dyskinesia", "on"), key=spent.__getitem__)
+    votes = {name: spent[name] for name in ("off", "intermediate")}
+    votes[on] = spent["on"] + spent["on_dyskinesia"]
+    return max(votes, key=votes.__getitem__)

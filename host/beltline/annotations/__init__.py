@@ -1,0 +1,15 @@
+"""What people write down beside a recording: diaries, doses and labelled intervals."""
+
+from beltline.annotations.diaries import diary_entries, open_diary
+from beltline.annotations.doses import with_doses
+from beltline.annotations.labels import labelled_intervals, open_labels
+from beltline.annotations.table import Reading
+
+__all__ = [
+    "Reading",
+    "diary_entries",
+    "labelled_intervals",
+    "open_diary",
+    "open_labels",
+    "with_doses",
+]

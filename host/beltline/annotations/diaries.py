@@ -1,0 +1,64 @@
+"""Patients' motor diaries."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from beltline.annotations import table
+from beltline.annotations.table import Reading
+from beltline.readers.sheet import Sheet
+from beltline.result import Result
+
+HOLDS_S = 15 * 60
+_STATE_COLUMN = ("motor state", "status", "on/off", "diary", "phase", "estado", "zustand", "état")
+_STATES = {
+    "ON": "on",
+    "OFF": "off",
+    "INT": "intermediate",
+    "intermediate": "intermediate",
+    "asleep": "asleep",
+    "sleep": "asleep",
+    "sleeping": "asleep",
+    "dyskinesia": "on",
+    "ON with dyskinesia": "on",
+    "ON+dyskinesia": "on",
+    "ON without dyskinesia": "on",
+    "ON with troublesome dyskinesia": "on",
+    "ON with non-troublesome dyskinesia": "on",
+}
+_RANGE = re.compile(r"(\d\d?[:.]\d\d(?: ?[ap]m)?) *(?:-|–|—|to) *(\d\d?[:.]\d\d(?: ?[ap]m)?)", re.I)
+
+
+def open_diary(path: str | Path, reading: Reading) -> Sheet:
+    """A diary's rows, of one person or several. A time such as `08:00-08:30` is a start and end."""
+    columns = table.END_COLUMNS | {"state": _STATE_COLUMN}
+    sheet = table.open_table(path, columns, ["state"], reading)
+    cells = sheet.text("time")
+    ranges = [_RANGE.fullmatch(cell) for cell in cells]
+    if not any(ranges):
+        return sheet
+    starts = [found[1] if found else cell for found, cell in zip(ranges, cells, strict=True)]
+    sheet = table.with_column(sheet, "time", starts)
+    return table.with_column(sheet, "end", [found[2] if found else "" for found in ranges])
+
+
+def diary_entries(sheet: Sheet, result: Result, reading: Reading) -> pd.DataFrame:
+    """`start_s`, `end_s` and `state` (on, off, intermediate or asleep) of the filled-in rows.
+
+    An entry without an end holds for 15 minutes either side of its time.
+    """
+    states = sheet.choices("state", _STATES)
+    time_s, end_s = table.intervals(sheet, result, reading)
+    filled = np.array([state is not None for state in states], dtype=bool)
+    table.refuse(sheet, filled & np.isnan(time_s), "it has a state but no time: add the time")
+    instant = np.isnan(end_s)
+    entries = pd.DataFrame(
+        {
+            "start_s": np.where(instant, time_s - HOLDS_S, time_s),
+            "end_s": np.where(instant, time_s + HOLDS_S, end_s),
+            "state": states,
+        }
+    )
+    return entries[filled].drop_duplicates().sort_values("start_s", ignore_index=True)

@@ -1,0 +1,75 @@
+"""Doses from a table, in place of the belt's marks."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from beltline.annotations import table
+from beltline.annotations.table import Reading
+from beltline.errors import BeltlineError
+from beltline.localtime import DAY_S, Clock
+from beltline.readers.sheet import Sheet
+from beltline.result import Result
+from beltline.summary.response import LONGEST_S
+
+_COLUMNS = {
+    "label": ("drug", "medication", "medicine", "what", "name"),
+    "dose": ("amount", "dose mg", "mg"),
+    "taken": (),
+}
+_TAKEN = dict.fromkeys(("yes", "y", "x", "true", "1"), True) | dict.fromkeys(
+    ("no", "n", "missed", "false", "0"), False
+)
+_TIME_OF_DAY = re.compile(r"(\d\d?[:.]\d\d(:\d\d)?( ?[ap]m)?)?", re.IGNORECASE)
+
+
+def with_doses(result: Result, path: str | Path, reading: Reading | None = None) -> Result:
+    """The result with the table's doses. Times of day without any date repeat every day."""
+    reading = reading or Reading()
+    whole = table.open_table(path, _COLUMNS, [], reading)
+    sheet = table.rows_about(whole, result, None, alone=True)
+    if not len(sheet):
+        raise BeltlineError(
+            f"{whole.path.name} has no rows about this recording: name it by its pseudonym or "
+            "file, or remove the person column and the other people's rows"
+        )
+    note = f"from {sheet.path.name}"
+    daily = "time" in sheet and "date" not in sheet and result.start is not None
+    if daily and all(map(_TIME_OF_DAY.fullmatch, sheet.text("time"))):
+        sheet = _every_day(sheet, result)
+        note += ", a schedule assumed to be kept every day"
+    time_s = table.seconds(sheet, "time", result, reading)
+    names = zip(sheet.text("label"), sheet.text("dose"), strict=True)
+    labels = np.array([" ".join(filter(None, pair)) for pair in names], dtype=object)
+    taken = np.array([said is not False for said in sheet.choices("taken", _TAKEN)])
+    table.refuse(sheet, taken & np.isnan(time_s) & (labels != ""), "this dose has no time: add it")
+    first_s, last_s = table.span_s(result)
+    near = taken & (time_s > first_s - LONGEST_S) & (time_s <= last_s)
+    if not near.any():
+        raise BeltlineError(
+            f"no dose in {sheet.path.name} falls within the recording: check its dates, "
+            "--date-order and --tz"
+        )
+    if outside := int((taken & ~near & ~np.isnan(time_s)).sum()):
+        note += f"; {outside} outside the recording left out"
+    if len(result.doses):
+        note += f"; the belt's {len(result.doses)} marks are not used"
+    times = Clock(result.start).times(time_s[near])
+    doses = pd.DataFrame({"time_s": time_s[near], "time": times, "label": labels[near]})
+    inferred = {f"doses' {name}": value for name, value in sheet.inferred.items() if "date" in name}
+    inferred = (result.about.get("inferred") or {}) | {"doses": note} | inferred
+    return replace(
+        result,
+        doses=doses.sort_values("time_s", kind="stable", ignore_index=True),
+        about=result.about | {"inferred": inferred},
+    )
+
+
+def _every_day(sheet: Sheet, result: Result) -> Sheet:
+    clock = Clock(result.start)
+    days = np.unique(clock.wall_s(result.minutes["start_s"] + 30) // DAY_S)
+    dates = [str(clock.date(day)) for day in days for _ in sheet.rows]
+    return table.with_column(replace(sheet, rows=sheet.rows * len(days)), "date", dates)

@@ -1,0 +1,101 @@
+"""Scoring results against patients' diaries, and dyskinesia against labelled intervals."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from beltline import atomic, csvfile
+from beltline.annotations import Reading
+from beltline.errors import BeltlineError
+from beltline.evaluate import page
+from beltline.evaluate.scores import FIGURES
+from beltline.evaluate.study import DYSKINESIA, MOTOR_STATE, Study, study
+from beltline.report.document import Table
+from beltline.report.page import Paper, save
+from beltline.result import Result
+from beltline.summary.words import printable
+
+__all__ = ["Evaluation", "Reading", "evaluate"]
+
+FORMAT = "beltline-evaluation"
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """What `evaluate` found."""
+
+    _studies: list[Study]
+
+    def scores(self) -> dict[str, Any]:
+        """Plain JSON, under `motor_state` and `dyskinesia`. An undefined figure is None."""
+        found = {one.task.key: one.scores() for one in self._studies}
+        return {"format": FORMAT, "version": VERSION} | found
+
+    def pairs(self) -> pd.DataFrame:
+        """Every compared period or minute: task, person, start_s, start, reference, device."""
+        frames = {one.task.key: one.pairs() for one in self._studies}
+        return pd.concat(frames, names=["task"]).reset_index(level="task").reset_index(drop=True)
+
+    def describe(self) -> str:
+        """The confusion matrices and the figures, as plain text."""
+        lines = []
+        for one in self._studies:
+            scores = one.scores()
+            lines += [one.task.title, "", *_aligned(page.confusion_table(one.task, scores)), ""]
+            lines += [*_aligned(page.scores_table(scores)), "", page.explanation(one.task)]
+            lines += [*(f"Note: {note}" for note in one.notes), ""]
+        return "\n".join(map(printable, lines)).rstrip()
+
+    def write(self, folder: str | Path, *, pdf: bool = False, paper: Paper = "a4") -> Path:
+        """Write evaluation.json, scores.csv, pairs.csv and the page, whose path is returned."""
+        folder, scores = Path(folder), self.scores()
+        atomic.write_text(folder / "evaluation.json", json.dumps(scores, indent=1) + "\n")
+        for name, frame in (("scores", self._score_rows(scores)), ("pairs", self.pairs())):
+            with atomic.replacing(folder / f"{name}.csv") as scratch:
+                csvfile.write(frame, scratch)
+        document = page.document(self._studies)
+        for suffix in (".html", ".pdf") if pdf else (".html",):
+            save(document, folder / f"evaluation{suffix}", paper)
+        return folder / "evaluation.html"
+
+    def _score_rows(self, scores: dict[str, Any]) -> pd.DataFrame:
+        rows = []
+        for key in (one.task.key for one in self._studies):
+            groups = [("person", *person) for person in scores[key]["people"].items()]
+            for level, person, found in [*groups, ("pooled", None, scores[key]["pooled"])]:
+                row = {"task": key, "level": level, "person": person}
+                row |= {count: found[count] for count in (*page.COUNTS, "unjudged")}
+                for name in FIGURES:
+                    row[name] = found[name]["value"]
+                    row |= {f"{name}_{end}": found[name][end] for end in ("low", "high")}
+                rows.append(row)
+        return pd.DataFrame(rows)
+
+
+def evaluate(
+    results: Sequence[tuple[str, Result]],
+    *,
+    diaries: Sequence[str | Path] = (),
+    dyskinesia: Sequence[str | Path] = (),
+    reading: Reading | None = None,
+) -> Evaluation:
+    """Score (person, result) pairs against diaries, tables of dyskinesia labels, or both."""
+    tasks = [(MOTOR_STATE, diaries), (DYSKINESIA, dyskinesia)]
+    if not diaries and not dyskinesia:
+        raise BeltlineError("nothing to score against: give --diary, --dyskinesia or both")
+    return Evaluation(
+        [study(task, results, paths, reading or Reading()) for task, paths in tasks if paths]
+    )
+
+
+def _aligned(table: Table) -> list[str]:
+    rows = [table.head, *table.rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
+    ]

@@ -1,0 +1,163 @@
+"""Matching results with the rows that are about them, and scoring the matches."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from beltline import annotations
+from beltline.annotations import Reading, table
+from beltline.errors import BeltlineError
+from beltline.evaluate import pairs, scores
+from beltline.localtime import Clock
+from beltline.readers.sheet import Sheet, plain
+from beltline.result import Result
+from beltline.summary import words
+
+
+@dataclass(frozen=True)
+class Task:
+    """One kind of evaluation. `references` and `answers` are the confusion matrix's axes."""
+
+    key: str
+    title: str
+    unit: str
+    positive: str
+    negative: str
+    references: tuple[str, ...]
+    answers: tuple[str, ...]
+    open_table: Callable[[str | Path, Reading], Sheet]
+    spans: Callable[[Sheet, Result, Reading], pd.DataFrame]
+    pair: Callable[[Result, pd.DataFrame], pd.DataFrame]
+
+
+MOTOR_STATE = Task(
+    "motor_state",
+    "OFF against the diary",
+    "ten-minute period",
+    "off",
+    "on",
+    ("off", "on", "intermediate", "asleep", "conflicting"),
+    ("off", "on", "intermediate", "unknown", "not_worn", "not_recorded"),
+    annotations.open_diary,
+    annotations.diary_entries,
+    pairs.against_diary,
+)
+DYSKINESIA = Task(
+    "dyskinesia",
+    "Dyskinesia against the labels",
+    "minute",
+    "yes",
+    "no",
+    ("yes", "no", "brief"),
+    ("yes", "no", "unknown", "not_worn"),
+    annotations.open_labels,
+    annotations.labelled_intervals,
+    pairs.against_labels,
+)
+
+
+@dataclass(frozen=True)
+class Match:
+    """A result, the reference's spans, and the two side by side."""
+
+    person: str
+    result: Result
+    spans: pd.DataFrame
+    pairs: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Study:
+    """`notes` say what was inferred or left out."""
+
+    task: Task
+    matches: list[Match]
+    notes: list[str]
+
+    def pairs(self) -> pd.DataFrame:
+        """Every compared period or minute, with its person and time."""
+        frames = [
+            match.pairs.assign(
+                person=match.person,
+                start=Clock(match.result.start).times(match.pairs["start_s"]).astype(object),
+            )
+            for match in self.matches
+        ]
+        return pd.concat(frames)[["person", "start_s", "start", "reference", "device"]]
+
+    def scores(self) -> dict[str, Any]:
+        """`people`, `pooled` and `mean_of_people` figures, the `confusion` matrix and the notes."""
+        task, rows = self.task, self.pairs()
+        people = {
+            match.person: scores.Counts.of(
+                rows[rows["person"] == match.person], task.positive, task.negative
+            )
+            for match in self.matches
+        }
+        counts = rows.value_counts(["reference", "device"]).to_dict()
+        confusion = {
+            real: {said: int(counts.get((real, said), 0)) for said in task.answers}
+            for real in task.references
+        }
+        return scores.score(people) | {"confusion": confusion, "notes": self.notes}
+
+
+def study(
+    task: Task,
+    named: Sequence[tuple[str, Result]],
+    paths: Sequence[str | Path],
+    reading: Reading,
+) -> Study:
+    """Score each result against the rows about it, in any of the tables."""
+    sheets = [task.open_table(path, reading) for path in paths]
+    notes, matches, used = [], [], set()
+    for name, result in named:
+        theirs = [table.rows_about(sheet, result, name, len(named) == 1) for sheet in sheets]
+        theirs = [sheet for sheet in theirs if len(sheet)]
+        if not theirs:
+            notes.append(f"No rows are about {name}, who is left out.")
+            continue
+        used |= {(sheet.path, line) for sheet in theirs for line, _ in sheet.rows}
+        spans = pd.concat([task.spans(sheet, result, reading) for sheet in theirs])
+        first_s, last_s = table.span_s(result)
+        inside = (spans["end_s"] > first_s) & (spans["start_s"] < last_s)
+        if not inside.any():
+            notes.append(f"No row about {name} falls within the recording, which is left out.")
+            continue
+        if not inside.all():
+            notes.append(f"Outside {name}’s recording: {words.counted((~inside).sum(), 'row')}.")
+        person = table.filled_down(theirs[0], "person")[0] or name
+        _refuse_twice(person, result, matches)
+        matches.append(Match(person, result, spans[inside], task.pair(result, spans[inside])))
+    for sheet in sheets:
+        notes += _notes_on(sheet, {line for path, line in used if path == sheet.path})
+    if not matches:
+        cure = "check its dates, --date-order and --tz"
+        if not used:
+            cure = "name each result as the table does, with PERSON=PATH"
+        raise BeltlineError(f"nothing to score: {cure}. {' '.join(notes[:4])}")
+    return Study(task, matches, notes)
+
+
+def _refuse_twice(person: str, result: Result, matches: list[Match]) -> None:
+    for match in matches:
+        if plain(match.person) == plain(person) and result.start and match.result.start:
+            shift_s = Clock(match.result.start).seconds([result.start])[0]
+            (first_s, last_s), other = table.span_s(result), table.span_s(match.result)
+            if first_s + shift_s < other[1] - 60 and last_s + shift_s > other[0] + 60:
+                raise BeltlineError(
+                    f"two results for {person} cover the same time, which would count twice: "
+                    "leave one out, or name their wearers with PERSON=PATH"
+                )
+
+
+def _notes_on(sheet: Sheet, used_lines: set[int]) -> list[str]:
+    owners = zip(table.owners(sheet), sheet.rows, strict=True)
+    unused = dict.fromkeys(owner or "nobody" for owner, row in owners if row[0] not in used_lines)
+    notes = [f"{sheet.path.name}: no result matches {', '.join(unused)}."] if unused else []
+    if "date order" in sheet.inferred:
+        notes.append(f"{sheet.path.name}: dates read as {sheet.inferred['date order']}.")
+    return notes

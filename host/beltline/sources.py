@@ -1,0 +1,55 @@
+"""Opening what `report`, `evaluate` and `export` start from: a saved analysis or a belt's diary."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from beltline import outputs
+from beltline.annotations.table import stem
+from beltline.errors import BeltlineError
+from beltline.result import Result
+
+Named = list[tuple[str, Result]]
+
+
+def open_result(path: str | Path) -> Result:
+    """A diary file, or a folder that `analyze` or `download` wrote (or its summary.json)."""
+    path = Path(path)
+    if not path.exists():
+        raise BeltlineError(f"{path} does not exist: name a diary file or an analysis folder")
+    if (path / outputs.SUMMARY).is_file():
+        return outputs.load(path)
+    if path.name == outputs.SUMMARY:
+        return outputs.load(path.parent)
+    raise BeltlineError(
+        f"{path} is neither a diary file nor a finished analysis: for a recording, run "
+        "`beltline analyze` first and name its --out folder"
+    )
+
+
+def open_named(arguments: Iterable[str]) -> Named:
+    """Results with the names of their wearers.
+
+    An argument is a path or `NAME=PATH`, and a cohort's folder stands for every analysis in it.
+    The name is the one given, else the belt's pseudonym, else the recording's file name.
+    """
+    named: Named = []
+    seen = set()
+    for argument in arguments:
+        name, path = "", Path(argument)
+        if "=" in argument and not path.exists():
+            name, _, rest = argument.partition("=")
+            path = Path(rest)
+        for one in _analyses_in(path) or [path]:
+            if one.resolve() in seen:
+                continue
+            seen.add(one.resolve())
+            result = open_result(one)
+            own = result.about.get("pseudonym") or stem(str(result.about.get("source") or ""))
+            named.append((name or str(own) or one.resolve().name, result))
+    return named
+
+
+def _analyses_in(folder: Path) -> list[Path]:
+    if not folder.is_dir() or (folder / outputs.SUMMARY).exists():
+        return []
+    return sorted(found.parent for found in folder.rglob(outputs.SUMMARY))
