@@ -1,0 +1,54 @@
+#include "stc3115.h"
+
+#include "bus.h"
+#include "little_endian.h"
+
+enum { MODE = 0x00, CONTROL = 0x01, CHARGE = 0x02, VOLTAGE = 0x08, OPEN_CIRCUIT = 0x0D };
+enum { CELL_MODEL = 0x0F, ID = 0x18 };
+
+enum {
+    IDENTITY = 0x14,
+    MODE_VOLTAGE_ONLY = 0x01,
+    MODE_RUN = 0x10,
+    CONTROL_RESTART = 0x03, /* frees the alarm pin, zeroes the counter and clears the two flags */
+    CONTROL_BATTERY_FAULT = 0x08,
+    CONTROL_POWER_ON = 0x10,
+    CELL_CURRENT_MODEL = 101, /* 100 mAh through 50 milliohms */
+    CELL_VOLTAGE_MODEL = 20,
+    CHARGE_PER_PERCENT = 512
+};
+
+/* Voltage-only mode draws half as much as counting charge, whose step of 0.1 mA is in any case a
+ * third of all that the belt draws. */
+static bool start(void) {
+    static const uint8_t model[] = {BL_LE16(CELL_CURRENT_MODEL), BL_LE16(CELL_VOLTAGE_MODEL)};
+    static const uint8_t restart = CONTROL_RESTART;
+    static const uint8_t run = MODE_VOLTAGE_ONLY | MODE_RUN;
+    uint8_t identity = 0;
+    uint8_t open_circuit[2];
+    /* Writing the open-circuit voltage back makes the gauge estimate the charge from it. */
+    return bl_gauge_bus_read(ID, &identity, 1) && identity == IDENTITY &&
+           bl_gauge_bus_read(OPEN_CIRCUIT, open_circuit, sizeof open_circuit) &&
+           bl_gauge_bus_write(CELL_MODEL, model, sizeof model) &&
+           bl_gauge_bus_write(CONTROL, &restart, 1) && bl_gauge_bus_write(MODE, &run, 1) &&
+           bl_gauge_bus_write(OPEN_CIRCUIT, open_circuit, sizeof open_circuit);
+}
+
+bl_stc3115_status bl_stc3115_read(bl_stc3115_reading *reading) {
+    uint8_t registers[VOLTAGE + 2];
+    if (!bl_gauge_bus_read(MODE, registers, sizeof registers)) {
+        return BL_STC3115_NO_ANSWER;
+    }
+    if (!(registers[MODE] & MODE_RUN) ||
+        (registers[CONTROL] & (CONTROL_BATTERY_FAULT | CONTROL_POWER_ON))) {
+        return start() ? BL_STC3115_STARTING : BL_STC3115_NO_ANSWER;
+    }
+    uint32_t steps = bl_le16(registers + VOLTAGE) & 0x0FFFU; /* of 2.2 mV */
+    if (steps == 0) {
+        return BL_STC3115_STARTING;
+    }
+    uint32_t percent = (bl_le16(registers + CHARGE) + CHARGE_PER_PERCENT / 2U) / CHARGE_PER_PERCENT;
+    reading->millivolts = (uint16_t)((steps * 22 + 5) / 10);
+    reading->percent = (uint8_t)(percent < 100 ? percent : 100);
+    return BL_STC3115_OK;
+}
