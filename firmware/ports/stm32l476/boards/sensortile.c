@@ -1,0 +1,64 @@
+/* SensorTile (STEVAL-STLCS01V1) on its cradle (STLCR01V1). */
+#include "../board.h"
+#include "../i2c.h"
+#include "bus.h"
+#include "schema.h"
+#include "sensortile_sensor.h"
+
+BL_NAME_THE_IMAGE(sensortile);
+
+const bl_board_layout bl_board = {
+    .name = "SensorTile",
+    .id = BL_BOARD_SENSORTILE,
+    .sensor_is_three_wire = true,
+    .has_gauge = true,
+    .led = BL_PIN('G', 12),
+    .radio = {.clock = BL_PIN('A', 5),
+              .miso = BL_PIN('A', 6),
+              .mosi = BL_PIN('A', 7),
+              .select = BL_PIN('B', 2),
+              .reset = BL_PIN('H', 0),
+              .irq = BL_PIN('C', 5)},
+    .wire = {.uart = UART5,
+             .enable = RCC_APB1ENR1_UART5EN,
+             .irq = IRQ_UART5,
+             .function = 8,
+             .tx = BL_PIN('C', 12),
+             .rx = BL_PIN('D', 2)},
+};
+
+/* The cradle has no pull-ups on this bus, and the processor's are too weak for 400 kHz. */
+static const bl_i2c gauge = {.registers = I2C3,
+                             .enable = RCC_APB1ENR1_I2C3EN,
+                             .timing = BL_I2C_100_KHZ,
+                             .clock = BL_PIN('C', 0),
+                             .data = BL_PIN('C', 1),
+                             .device = 0x70};
+
+/* The LED's pin is also the card's select. Left high, as a select would be, it would light the LED
+ * and empty the battery in two days. So it rests low, with the card's clock held still. */
+static void park_the_card(void) {
+    PWR->CR2 |= PWR_CR2_IOSV; /* port G has its own supply */
+    bl_pin_set_up(BL_PIN('G', 9), BL_PIN_INPUT | BL_PIN_PULL_DOWN);
+    bl_pin_set_up(BL_PIN('G', 11), BL_PIN_INPUT | BL_PIN_PULL_UP);
+    bl_pin_set_up(bl_board.led, BL_PIN_OUTPUT);
+}
+
+void bl_board_start(void) {
+    /* The other sensors share the accelerometer's bus, and nothing pulls their selects up. */
+    static const bl_pin other_selects[] = {BL_PIN('C', 4), BL_PIN('B', 1), BL_PIN('A', 3)};
+    for (uint32_t i = 0; i < sizeof other_selects; i++) {
+        bl_pin_set_up(other_selects[i], BL_PIN_OUTPUT | BL_PIN_HIGH);
+    }
+    bl_three_wire_start();
+    park_the_card();
+    bl_i2c_start(&gauge);
+}
+
+bool bl_gauge_bus_read(uint8_t address, uint8_t *bytes, uint32_t count) {
+    return bl_i2c_read(&gauge, address, bytes, count);
+}
+
+bool bl_gauge_bus_write(uint8_t address, const uint8_t *bytes, uint32_t count) {
+    return bl_i2c_write(&gauge, address, bytes, count);
+}

@@ -1,0 +1,8 @@
+/* The SensorTile's three-wire SPI, behind the bl_sensor_bus_* functions of bus.h. */
+#ifndef BL_SENSORTILE_SENSOR_H
+#define BL_SENSORTILE_SENSOR_H
+
+void bl_three_wire_start(void);
+void bl_sensor_dma_handler(void);
+
+#endif

@@ -1,0 +1,69 @@
+#include "belt.h"
+#include "board.h"
+#include "bus.h"
+#include "schema.h"
+#include "wire.h"
+
+/* One pass of the main loop may wait this long for a slow peer. The sensor's FIFO holds 13 s. */
+enum { PASS_MS = 8000, CHUNK_BYTES = 64 };
+
+_Static_assert(BL_PACKET_BYTES <= BL_BLUENRG_PACKET_BYTES, "a packet is one notification");
+
+static void take_passkey(bl_port *belt, bool changed) {
+    belt->radio.settings.passkey = bl_app_passkey(&belt->app);
+    belt->radio.forget_bonds = changed;
+    bl_bluenrg_restart(&belt->radio);
+}
+
+void bl_links_start(bl_port *belt, uint32_t serial, uint32_t model_hash) {
+    belt->radio.settings = (bl_bluenrg_settings){.board = bl_board.name,
+                                                 .version = BL_FIRMWARE_VERSION,
+                                                 .serial = serial,
+                                                 .model_hash = model_hash};
+    belt->radio.battery_percent = bl_board.has_gauge ? 0 : 100;
+    take_passkey(belt, false);
+}
+
+void bl_port_passkey_changed(bl_port *port) {
+    take_passkey(port, true);
+}
+
+static bool radio_has_changed(const bl_port *belt) {
+    bool open = belt->radio.state == BL_BLUENRG_OPEN;
+    return open != belt->radio_is_open ||
+           (open && belt->radio.connections != belt->radio_connection);
+}
+
+bool bl_links_have_work(const bl_port *belt) {
+    return !bl_inbox_is_empty(&bl_wire_inbox) || !bl_inbox_is_empty(&belt->radio.inbox) ||
+           radio_has_changed(belt) || bl_bluenrg_has_work(&belt->radio);
+}
+
+/* One chunk a pass, so that a stream of requests cannot starve the sensor. */
+static void deliver(bl_port *belt, bl_link link, bl_inbox *inbox) {
+    if (!bl_inbox_is_empty(inbox)) {
+        uint8_t chunk[CHUNK_BYTES];
+        bl_app_receive(&belt->app, link, chunk, bl_inbox_take(inbox, chunk, sizeof chunk));
+    }
+}
+
+void bl_links_poll(bl_port *belt) {
+    bl_bluenrg_fault fault = bl_bluenrg_poll(&belt->radio, belt->now_ms);
+    if (fault) {
+        bl_app_log(&belt->app, BL_LOG_RADIO_FAULT, fault);
+    }
+    while (radio_has_changed(belt)) { /* twice, if one peer has taken the place of another */
+        belt->radio_is_open = !belt->radio_is_open;
+        belt->radio_connection = belt->radio.connections;
+        bl_app_link(&belt->app, BL_LINK_RADIO, belt->radio_is_open);
+    }
+    deliver(belt, BL_LINK_RADIO, &belt->radio.inbox);
+    deliver(belt, BL_LINK_WIRE, &bl_wire_inbox);
+}
+
+bool bl_port_send(bl_port *port, bl_link link, const uint8_t *bytes, uint32_t count) {
+    if (link == BL_LINK_WIRE) {
+        return bl_wire_send(bytes, count);
+    }
+    return bl_bluenrg_send(&port->radio, bytes, count, port->now_ms + PASS_MS);
+}
