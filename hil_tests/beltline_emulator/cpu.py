@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import unicorn
 from unicorn import arm_const
 
-from beltline_emulator.errors import Violation
+from beltline_emulator.errors import Fault, Violation
 from beltline_emulator.image import Image
 
 NEVER = sys.maxsize
@@ -61,8 +61,9 @@ class Cpu:
         self.block = 0
         self.limit = NEVER
         self.on_limit: Callable[[], bool] = lambda: True
-        self.stopped = False
+        self.stopped_at: int | None = None
         self._blocks: dict[int, list[int]] = {}  # size << 32 | address -> [instructions, runs]
+        self._failure: Violation | None = None
         self.uc.hook_add(unicorn.UC_HOOK_BLOCK, self._enter_block)
 
     @property
@@ -71,12 +72,19 @@ class Cpu:
         return int(self.uc.reg_read(arm_const.UC_ARM_REG_PC))
 
     def run(self, start: int, until: int = 0) -> None:
-        """Run to the address `until`, a WFI or the limit. `stopped` says if it was the limit."""
-        self.stopped = False
+        """Run to the address `until`, a WFI or the limit. The limit sets `stopped_at`."""
+        self.stopped_at = None
         try:
             self.uc.emu_start(start | 1, until)
         except unicorn.UcError as error:
-            raise Violation(f"{error}, in {self.image.function_at(self.block)}") from None
+            raise Fault(f"{error}, in {self.image.function_at(self.block)}") from None
+        if self._failure:
+            raise self._failure
+
+    def fail(self, error: Violation) -> None:
+        """End the run with an error, from a callback that must not raise it."""
+        self._failure = self._failure or error
+        self.uc.emu_stop()
 
     def profile(self) -> Profile:
         """Take the counts so far."""
@@ -101,7 +109,7 @@ class Cpu:
 
     def _enter_block(self, _uc: object, address: int, size: int, _data: object) -> None:
         if self.instructions >= self.limit and self.on_limit() and not self._in_it_block():
-            self.stopped = True
+            self.stopped_at = address
             self.uc.emu_stop()
             return
         key = size << 32 | address

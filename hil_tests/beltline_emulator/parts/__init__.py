@@ -1,0 +1,1 @@
+"""The parts around the microcontroller, modelled at their pins and registers."""
