@@ -11,6 +11,7 @@ from beltline.readers import tabular
 from beltline.readers.clock import tells_time
 from beltline.readers.formats import format_of
 from beltline.readers.options import Options
+from beltline.readers.parquet import ParquetTable
 from beltline.readers.source import Source
 from beltline.readers.table import Table, find_column, listing
 from beltline.readers.text import TextTable
@@ -36,6 +37,8 @@ def load_channels(path: Path, options: Options) -> Channels:
     table: Table
     if format_of(path).module == "delimited":
         table = TextTable(Source.of(path), options.encoding)
+    elif format_of(path).module == "parquet":
+        table = ParquetTable(path)
     else:
         raise BeltlineError("is not a table: single channels are read from text or Parquet")
     columns = [find_column(table.columns, name, "--columns") for name in options.column_names] or [

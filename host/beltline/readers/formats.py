@@ -27,7 +27,26 @@ class Format:
     is_folder: Callable[[Path], bool] = lambda folder: False
 
 
+def _begins(*marks: bytes) -> Callable[[bytes], bool]:
+    return lambda head: head.startswith(marks)
+
+
+def _is_edf(head: bytes) -> bool:
+    marked = head.startswith((b"0       ", b"\xffBIOSEMI"))
+    return marked and b"\n" not in head[:256]
+
+
+def _is_sensor_logger(folder: Path) -> bool:
+    tables = ("Accelerometer.csv", "AccelerometerUncalibrated.csv", "TotalAcceleration.csv")
+    return (folder / "Metadata.csv").is_file() and any((folder / t).is_file() for t in tables)
+
+
 FORMATS = (
+    Format("axivity", (".cwa",), _begins(b"MD\xfc\x03")),
+    Format("geneactiv", (".bin",), _begins(b"Device Identity")),
+    Format("archive", (".gt3x", ".zip"), _begins(b"PK\x03\x04", b"PK\x05\x06"), _is_sensor_logger),
+    Format("edf", (".edf", ".bdf"), _is_edf),
+    Format("parquet", (".parquet", ".pq"), _begins(b"PAR1")),
     Format("delimited", (".csv", ".tsv", ".txt", ".dat", ".gz", ".bz2", ".xz"), lambda head: True),
 )
 SUFFIXES = frozenset(suffix for entry in FORMATS for suffix in entry.suffixes)

@@ -34,6 +34,11 @@ class StampColumns:
 
     def seconds(self, batch: Batch) -> Floats:
         """Seconds since the first row; NaN where a cell is not a time like the first."""
+        if pa.types.is_timestamp((typed := batch[self.columns[0].index]).type):
+            ticks = typed.view(pa.int64()).fill_null(0).to_numpy()
+            ticks = ticks * {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}[typed.type.unit]
+            known = typed.is_valid().to_numpy(zero_copy_only=False)
+            return np.where(known, (ticks - self.first_ns) / 1e9, np.nan)
         cells = [batch[column.index].view(pa.string()) for column in self.columns]
         if self.iso and not cells[0].null_count:
             try:

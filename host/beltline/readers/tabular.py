@@ -113,7 +113,9 @@ def open_channels(
                 time_s /= rate_hz or 1
             yield Chunk(time_s, chunk.acc_g, chunk.gyro_dps)
 
-    return Signal(chunks, origin, rate_hz, exact, notes)
+    return Signal(
+        chunks, origin, rate_hz, exact, notes, clock.first / clock.per_second if clock else 0
+    )
 
 
 def _spacing(batch: Batch, keep_runs: bool) -> NDArray[np.bool_]:

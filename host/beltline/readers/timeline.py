@@ -27,7 +27,8 @@ class Signal:
     """What a format hands over. Stamps may repeat or fall, and values may be missing.
 
     The chunks' times count from `origin`. `rate_hz` is the rate that the file states; if `exact`,
-    the times were made from it, and it is not measured again.
+    the times were made from it, and it is not measured again. `first_s` is what the file's own
+    clock reads at time 0, which lines up two tables that have no date.
     """
 
     chunks: Callable[[], Iterator[Chunk]]
@@ -35,6 +36,7 @@ class Signal:
     rate_hz: float | None = None
     exact: bool = False
     notes: Notes = field(default_factory=Notes)
+    first_s: float = 0.0
 
 
 def stream_of(signal: Signal, path: Path, options: Options) -> Stream:
