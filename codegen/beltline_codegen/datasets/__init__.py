@@ -7,18 +7,24 @@ published layout, plain or gzipped.
 from beltline_codegen.datasets.common import MissingDataError, Trial, random_rotation, turned
 from beltline_codegen.datasets.daphnet import daphnet
 from beltline_codegen.datasets.hapt import hapt
+from beltline_codegen.datasets.jhu import jhu
 from beltline_codegen.datasets.mobilised import mobilised
+from beltline_codegen.datasets.rated import RatedTrial
 from beltline_codegen.datasets.tdcsfog import tdcsfog
+from beltline_codegen.datasets.tim_tremor import tim_tremor
 from beltline_codegen.datasets.voisard import voisard
 
 __all__ = [
     "MissingDataError",
+    "RatedTrial",
     "Trial",
     "daphnet",
     "hapt",
+    "jhu",
     "mobilised",
     "random_rotation",
     "tdcsfog",
+    "tim_tremor",
     "turned",
     "voisard",
 ]
