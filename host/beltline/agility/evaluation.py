@@ -1,0 +1,63 @@
+"""Leaving one person out, for each method and for the classifiers that the paper compares."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+
+import numpy as np
+import pandas as pd
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.neighbors import KNeighborsClassifier
+from sklearn.svm import SVC
+from sklearn.tree import DecisionTreeClassifier
+
+from beltline.agility.features import for_model
+from beltline.agility.model import METHODS, SEVERE_FROM, Examples, train
+from beltline.fitting.arrays import Array
+from beltline.fitting.folds import each_person
+from beltline.fitting.grades import agreement, commonest, to_grades
+from beltline.fitting.rivals import held_out
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """`predictions` has the labels and a column for each method; `methods` a row for each.
+
+    Shares run from 0 to 1. `mild_or_severe` is the share put on the right side of 0-1 against 2-4.
+    """
+
+    predictions: pd.DataFrame
+    methods: pd.DataFrame
+
+
+def evaluate(
+    examples: Examples, methods: Sequence[str] = METHODS, *, baselines: bool = True
+) -> Evaluation:
+    """Score every trial with models that never saw its person, nor chose a setting by them."""
+    scores = examples.labels["score"].to_numpy(dtype=float)
+    found = {method: _held_out(examples, method) for method in methods}
+    if baselines:
+        fewest = len(scores) - examples.labels["person"].value_counts().max()
+        rivals = {
+            "linear SVM": SVC(kernel="linear"),
+            "5-NN": KNeighborsClassifier(min(5, fewest)),
+            "LDA": LinearDiscriminantAnalysis(),
+            "tree": DecisionTreeClassifier(min_samples_leaf=3, random_state=0),
+        }
+        table = for_model(examples.features)
+        for name, rival in rivals.items():
+            found[name] = held_out(rival, table, scores, examples.labels["person"])
+    found[f"always {commonest(scores)}"] = np.full(len(scores), float(commonest(scores)))
+    rows = [
+        {"method": name}
+        | asdict(agreement(scores, values))
+        | {"mild_or_severe": np.mean((to_grades(values) >= SEVERE_FROM) == (scores >= SEVERE_FROM))}
+        for name, values in found.items()
+    ]
+    return Evaluation(examples.labels.assign(**found), pd.DataFrame(rows))
+
+
+def _held_out(examples: Examples, method: str) -> Array:
+    found = np.empty(len(examples.labels))
+    for test in each_person(examples.labels["person"]):
+        found[test] = train(examples.rows(~test), method).estimate(examples.features[test])
+    return found
