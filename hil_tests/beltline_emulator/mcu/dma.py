@@ -1,4 +1,4 @@
-"""DMA, in bytes between memory and the SPI controllers."""
+"""DMA, in bytes between memory and the SPI and I2C controllers."""
 
 from __future__ import annotations
 

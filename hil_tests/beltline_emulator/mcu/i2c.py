@@ -1,4 +1,4 @@
-"""An I2C controller: a polled master with 7-bit addresses."""
+"""An I2C controller: a master with 7-bit addresses."""
 
 from __future__ import annotations
 
@@ -10,13 +10,15 @@ from beltline_emulator.wires import I2cBus, I2cDevice
 
 _FASTEST_HZ = 400e3
 _SYNCHRONISE_CYCLES = 6
+_RECEIVING_CHANNEL, _DMA_REQUEST = {"I2C1": 7, "I2C3": 3}, 3  # of DMA1
+_EVENTS, _TC, _TCR = 0x76, 1 << 6, 1 << 7
 
 
 class I2c(Peripheral):
     """It stretches the clock while the firmware is late with a byte."""
 
     MODELLED: ClassVar = {
-        "CR1": "PE",
+        "CR1": "PE TXIE RXIE NACKIE STOPIE TCIE RXDMAEN",
         "CR2": "SADD RD_WRN START STOP NBYTES RELOAD AUTOEND",
         **dict.fromkeys(("TIMINGR", "ISR", "ICR", "RXDR", "TXDR"), "*"),
     }
@@ -34,12 +36,19 @@ class I2c(Peripheral):
     def busy(self) -> bool:
         return bool(self["ISR.BUSY"])
 
+    def _request(self) -> None:
+        """Each enable has the place of its flag, and TCIE serves TCR too."""
+        flags = self["ISR"] | (_TC if self["ISR"] & _TCR else 0)
+        irq = self.block.interrupts[f"{self.name}_EV"]
+        self.mcu.nvic.set_line(irq, flags & self["CR1"] & _EVENTS)
+
     def changed_cr1(self, _old: int) -> None:
         if not self["CR1.PE"]:
             self.timeline.cancel(self._addressed, self._sent, self._received, self._stopped)
             self["ISR"] = self.block.registers["ISR"].reset
             self["CR2.START"] = self["CR2.STOP"] = 0
             self._stretched = False
+        self._request()
 
     def changed_timingr(self, _old: int) -> None:
         if self["CR1.PE"]:
@@ -54,6 +63,7 @@ class I2c(Peripheral):
         elif self["ISR.TCR"] and self["CR2.NBYTES"]:
             self["ISR.TCR"], self._left = 0, self["CR2.NBYTES"]
             self._next_byte()
+        self._request()
 
     def _start(self) -> None:
         if self.bus is None or not self["CR1.PE"]:
@@ -82,6 +92,7 @@ class I2c(Peripheral):
             self._next_byte()
         else:
             self["ISR.NACKF"] = 1
+            self._request()
             self.timeline.after(self._byte_s / 9, self._stopped)
 
     def _next_byte(self) -> None:
@@ -95,11 +106,13 @@ class I2c(Peripheral):
             self.timeline.after(self._byte_s / 9, self._stopped)
         else:
             self["ISR.TC"] = 1
+        self._request()
 
     def changed_txdr(self, _old: int) -> None:
         if not self["ISR.TXIS"]:
             raise Violation(f"{self.name}.TXDR is written before TXIS asks for a byte")
         self["ISR.TXIS"] = self["ISR.TXE"] = 0
+        self._request()
         self.timeline.after(self._byte_s, self._sent)
 
     def _sent(self) -> None:
@@ -114,11 +127,21 @@ class I2c(Peripheral):
         self._stretched = bool(self["ISR.RXNE"])
         if not self._stretched:
             self["RXDR"], self["ISR.RXNE"] = self._device.read(), 1
+            if self["CR1.RXDMAEN"]:
+                self._offer_to_dma()
             self._left -= 1
             self._next_byte()
 
+    def _offer_to_dma(self) -> None:
+        register = self.block.base + self.block.registers["RXDR"].offset
+        channel = _RECEIVING_CHANNEL[self.name]
+        if at := self.mcu.dmas["DMA1"].claim(channel, _DMA_REQUEST, register, to_memory=True):
+            self.mcu.write(at, bytes((self["RXDR"],)), "DMA runs wild")
+            self["ISR.RXNE"] = 0
+
     def read_rxdr(self) -> int:
         byte, self["ISR.RXNE"] = self["RXDR"], 0
+        self._request()
         if self._stretched:
             self._received()
         return byte
@@ -126,9 +149,11 @@ class I2c(Peripheral):
     def _stopped(self) -> None:
         self["ISR.STOPF"] = 1
         self["ISR.BUSY"] = self["CR2.STOP"] = 0
+        self._request()
 
     def write_isr(self, _value: int) -> None:
         """Flushing TXDR changes nothing, as no byte waits in it."""
 
     def write_icr(self, value: int) -> None:
         self["ISR"] &= ~value
+        self._request()
