@@ -1,12 +1,14 @@
 #include "i2c.h"
 
+#include "dma.h"
 #include "system.h"
 
 #define FAILURES (I2C_ISR_NACKF | I2C_ISR_BERR | I2C_ISR_ARLO)
 #define LINE (BL_PIN_OPEN_DRAIN | BL_PIN_PULL_UP | BL_PIN_HIGH)
 
 /* Two bytes at 100 kHz are 2,900 cycles, and a poll takes at least 5. */
-enum { POLLS = 5000, HALF_BIT_US = 5 };
+enum { POLLS = 5000 };
+enum { HALF_BIT_US = 5, DMA_REQUEST = 3 };
 
 static void hold(bl_pin pin, bool high) {
     bl_pin_write(pin, high);
@@ -77,13 +79,14 @@ bool bl_i2c_read(const bl_i2c *bus, uint8_t address, uint8_t *bytes, uint32_t co
         return finish(bus, false);
     }
     begin(bus, I2C_CR2_RD_WRN | I2C_CR2_AUTOEND, count);
-    for (uint32_t i = 0; i < count; i++) {
-        if (!await(i2c, I2C_ISR_RXNE)) {
-            return finish(bus, false);
-        }
-        bytes[i] = (uint8_t)i2c->RXDR;
-    }
-    return finish(bus, true);
+    /* The peripheral holds the clock until its byte is taken, so the DMA may start late. */
+    const bl_dma_source source = {.channel = bus->dma_channel,
+                                  .request = DMA_REQUEST,
+                                  .data = &i2c->RXDR,
+                                  .control = &i2c->CR1,
+                                  .running = I2C_CR1_PE | I2C_CR1_RXDMAEN,
+                                  .stopped = I2C_CR1_PE};
+    return finish(bus, bl_dma_receive(&source, bytes, count));
 }
 
 bool bl_i2c_write(const bl_i2c *bus, uint8_t address, const uint8_t *bytes, uint32_t count) {

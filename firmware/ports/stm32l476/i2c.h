@@ -15,6 +15,7 @@ typedef struct {
     uint32_t timing;
     bl_pin clock, data;
     uint8_t device; /* 7 bits */
+    uint8_t dma_channel;
 } bl_i2c;
 
 void bl_i2c_start(const bl_i2c *bus);

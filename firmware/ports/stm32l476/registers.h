@@ -21,7 +21,10 @@ static inline void bl_modify(bl_register *target, uint32_t mask, uint32_t bits) 
 #define IRQ_EXTI0 6U
 #define IRQ_EXTI2 8U
 #define IRQ_EXTI3 9U
+#define IRQ_DMA1_Channel1 11U
+#define IRQ_DMA1_Channel3 13U
 #define IRQ_DMA1_Channel4 14U
+#define IRQ_DMA1_Channel7 17U
 #define IRQ_EXTI9_5 23U
 #define IRQ_USART2 38U
 #define IRQ_UART5 53U
@@ -122,7 +125,6 @@ typedef struct {
 } gpio_registers;
 #define GPIOA ((gpio_registers *)0x48000000U)
 #define GPIOB ((gpio_registers *)0x48000400U)
-#define GPIOH ((gpio_registers *)0x48001C00U)
 
 typedef struct {
     bl_register unused[2], EXTICR1, EXTICR2;
@@ -155,14 +157,13 @@ typedef struct {
 #define SPI_SR_BSY (1U << 7)
 
 typedef struct {
-    bl_register ISR, IFCR, unused_a[15], CCR4, CNDTR4, CPAR4, CMAR4, unused_b[21], CSELR;
+    bl_register ISR, IFCR, CCR1, CNDTR1, CPAR1, CMAR1, unused[36], CSELR;
 } dma_registers;
 #define DMA1 ((dma_registers *)0x40020000U)
-#define DMA_IFCR_CGIF4 (1U << 12)
-#define DMA_CCR4_EN (1U << 0)
-#define DMA_CCR4_TCIE (1U << 1)
-#define DMA_CCR4_MINC (1U << 7)
-#define DMA_CSELR_C4S (15U << 12)
+#define DMA_CCR1_EN (1U << 0)
+#define DMA_CCR1_TCIE (1U << 1)
+#define DMA_CCR1_MINC (1U << 7)
+#define DMA_CSELR_C1S (15U << 0)
 
 typedef struct {
     bl_register CR1, CR2, unused_a[2], TIMINGR, unused_b, ISR, ICR, unused_c, RXDR, TXDR;
@@ -170,13 +171,13 @@ typedef struct {
 #define I2C1 ((i2c_registers *)0x40005400U)
 #define I2C3 ((i2c_registers *)0x40005C00U)
 #define I2C_CR1_PE (1U << 0)
+#define I2C_CR1_RXDMAEN (1U << 15)
 #define I2C_CR2_SADD (0x3FFU << 0)
 #define I2C_CR2_RD_WRN (1U << 10)
 #define I2C_CR2_START (1U << 13)
 #define I2C_CR2_NBYTES (255U << 16)
 #define I2C_CR2_AUTOEND (1U << 25)
 #define I2C_ISR_TXIS (1U << 1)
-#define I2C_ISR_RXNE (1U << 2)
 #define I2C_ISR_NACKF (1U << 4)
 #define I2C_ISR_STOPF (1U << 5)
 #define I2C_ISR_TC (1U << 6)

@@ -1,6 +1,7 @@
 /* The vector table, and the way from reset to the main loop. */
 #include "belt.h"
 #include "cortex.h"
+#include "dma.h"
 #include "faults.h"
 #include "radio_bus.h"
 #include "rtc.h"
@@ -14,8 +15,6 @@ extern uint32_t bl_data_start[], bl_data_end[], bl_bss_start[], bl_bss_end[];
 typedef void (*handler)(void);
 
 void bl_reset(void);
-/* Only a board with a three-wire sensor defines it, and enables its interrupt. */
-__attribute__((weak)) void bl_sensor_dma_handler(void);
 
 enum { NMI = 2, HARD_FAULT = 3, SYSTICK = 15 };
 #define EXCEPTION(number) [(number) - 1]
@@ -36,7 +35,9 @@ __attribute__((section(".vectors"), used)) static const struct {
         INTERRUPT(IRQ_EXTI0) = bl_radio_edge_handler,
         INTERRUPT(IRQ_EXTI2) = bl_wire_edge_handler,
         INTERRUPT(IRQ_EXTI3) = bl_wire_edge_handler,
-        INTERRUPT(IRQ_DMA1_Channel4) = bl_sensor_dma_handler,
+        INTERRUPT(IRQ_DMA1_Channel3) = bl_dma_handler,
+        INTERRUPT(IRQ_DMA1_Channel4) = bl_dma_handler,
+        INTERRUPT(IRQ_DMA1_Channel7) = bl_dma_handler,
         INTERRUPT(IRQ_EXTI9_5) = bl_radio_edge_handler,
         INTERRUPT(IRQ_USART2) = bl_wire_handler,
         INTERRUPT(IRQ_UART5) = bl_wire_handler,

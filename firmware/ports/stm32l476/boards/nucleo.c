@@ -29,7 +29,8 @@ static const bl_i2c sensor = {.registers = I2C1,
                               .timing = BL_I2C_400_KHZ,
                               .clock = BL_PIN('B', 8),
                               .data = BL_PIN('B', 9),
-                              .device = 0x6B};
+                              .device = 0x6B,
+                              .dma_channel = 7};
 
 void bl_board_start(void) {
     bl_pin_set_up(bl_board.led, BL_PIN_OUTPUT);

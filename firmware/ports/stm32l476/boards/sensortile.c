@@ -33,7 +33,8 @@ static const bl_i2c gauge = {.registers = I2C3,
                              .timing = BL_I2C_100_KHZ,
                              .clock = BL_PIN('C', 0),
                              .data = BL_PIN('C', 1),
-                             .device = 0x70};
+                             .device = 0x70,
+                             .dma_channel = 3};
 
 /* The LED's pin is also the card's select. Left high, as a select would be, it would light the LED
  * and empty the battery in two days. So it rests low, with the card's clock held still. */

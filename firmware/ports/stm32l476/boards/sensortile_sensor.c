@@ -5,7 +5,7 @@
  */
 #include "sensortile_sensor.h"
 
-#include "../cortex.h"
+#include "../dma.h"
 #include "../gpio.h"
 #include "../spi.h"
 #include "../system.h"
@@ -16,21 +16,22 @@
      BL_FIELD(SPI_CR1_BR, BL_SPI_2_MHZ))
 
 enum { SELECT = 12, CLOCK = 13, DATA = 15 }; /* of port B */
-enum { READ = 0x80, SPI2_RX_REQUEST = 1, BYTE_US = 4, BURST_MS = 50 };
+enum { READ = 0x80, BYTE_US = 4 };
 enum { SHORT_BY = 4 /* what SPI2's own FIFO holds */, SHORTEST_BURST = 12 };
 
-static volatile bool burst_is_over;
+static const bl_dma_source spi2 = {.channel = 4,
+                                   .request = 1,
+                                   .data = &SPI2->DR,
+                                   .control = &SPI2->CR1,
+                                   .running = RECEIVE_ONLY | SPI_CR1_SPE,
+                                   .stopped = RECEIVE_ONLY};
 
 void bl_three_wire_start(void) {
     const uint32_t line = BL_PIN_HIGH | BL_PIN_FAST | BL_PIN_PULL_UP;
     bl_pin_set_up(BL_PIN('B', SELECT), BL_PIN_OUTPUT | BL_PIN_HIGH);
     bl_clock_enable(&RCC->APB1ENR1, RCC_APB1ENR1_SPI2EN);
-    bl_clock_enable(&RCC->AHB1ENR, RCC_AHB1ENR_DMA1EN);
     SPI2->CR1 = RECEIVE_ONLY;
     SPI2->CR2 = BL_SPI_BYTES | SPI_CR2_RXDMAEN;
-    bl_modify(&DMA1->CSELR, DMA_CSELR_C4S, BL_FIELD(DMA_CSELR_C4S, SPI2_RX_REQUEST));
-    DMA1->CPAR4 = (uintptr_t)&SPI2->DR;
-    bl_irq_enable(IRQ_DMA1_Channel4);
     /* The pins remember SPI2 as their function, so that a change of mode is all it takes later. */
     bl_pin_set_up(BL_PIN('B', CLOCK), BL_PIN_FUNCTION(5) | line);
     bl_pin_set_up(BL_PIN('B', CLOCK), BL_PIN_OUTPUT | line);
@@ -69,31 +70,13 @@ static void receive(uint8_t *bytes, uint32_t count) {
     }
 }
 
-void bl_sensor_dma_handler(void) {
-    SPI2->CR1 = RECEIVE_ONLY;
-    DMA1->IFCR = DMA_IFCR_CGIF4;
-    burst_is_over = true;
-    bl_wake();
-}
-
 /* Receives all but at most SHORT_BY of `count` bytes and returns how many, or 0 if any was lost. */
 static uint32_t burst(uint8_t *bytes, uint32_t count) {
     uint32_t received = count - SHORT_BY;
-    burst_is_over = false;
-    DMA1->CMAR4 = (uintptr_t)bytes;
-    DMA1->CNDTR4 = received;
-    DMA1->CCR4 = DMA_CCR4_EN | DMA_CCR4_TCIE | DMA_CCR4_MINC;
     set_modes(BL_PIN_ALTERNATE, BL_PIN_ALTERNATE);
-    bl_timer_start(BURST_MS);
-    SPI2->CR1 = RECEIVE_ONLY | SPI_CR1_SPE;
-    while (!burst_is_over && bl_timer_sleep()) {
-    }
-    bl_timer_stop();
-    SPI2->CR1 = RECEIVE_ONLY;
-    DMA1->CCR4 = 0;
+    bool whole = bl_dma_receive(&spi2, bytes, received);
     bl_spin_us(2 * BYTE_US); /* the byte under way is finished, and perhaps one more */
-
-    bool whole = burst_is_over && !(SPI2->SR & SPI_SR_OVR);
+    whole = whole && !(SPI2->SR & SPI_SR_OVR);
     for (uint32_t left = SHORT_BY; left > 0 && (SPI2->SR & SPI_SR_RXNE); left--) {
         bytes[received++] = *bl_spi_data(SPI2);
     }

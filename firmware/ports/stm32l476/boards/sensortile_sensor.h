@@ -3,6 +3,5 @@
 #define BL_SENSORTILE_SENSOR_H
 
 void bl_three_wire_start(void);
-void bl_sensor_dma_handler(void);
 
 #endif
