@@ -7,9 +7,10 @@ import zipfile
 import zlib
 from functools import partial
 from pathlib import Path, PurePosixPath
+from typing import BinaryIO
 
 from beltline.errors import BeltlineError
-from beltline.readers import actigraph, bundle
+from beltline.readers import actigraph, bundle, limits
 from beltline.readers.options import Options
 from beltline.readers.source import Source
 from beltline.readers.timeline import Signal
@@ -57,8 +58,8 @@ def _salvage(path: Path) -> list[Source]:
             name = data[at : at + name_size].decode(errors="replace")
             at += name_size + extra_size
             if method in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) and not name.endswith("/"):
-                opener = partial(_Remains, path, at, size, method == zipfile.ZIP_DEFLATED)
-                members.append(Source(path, name, opener, packed=True))
+                deflated = method == zipfile.ZIP_DEFLATED
+                members.append(Source(path, name, partial(_Remains, at, size, deflated)))
             at = data.find(_LOCAL_MARK, at + size)
     if not members:
         raise BeltlineError("is a damaged zip archive with nothing whole in it: copy it again")
@@ -68,10 +69,10 @@ def _salvage(path: Path) -> list[Source]:
 class _Remains(io.BufferedIOBase):
     """What is left of one member. `size` is 0 if the archive did not know it beforehand."""
 
-    def __init__(self, path: Path, offset: int, size: int, deflated: bool) -> None:
-        self._file = path.open("rb")
+    def __init__(self, offset: int, size: int, deflated: bool, file: BinaryIO) -> None:
+        self._file = file
         self._file.seek(offset)
-        self._left = size or path.stat().st_size
+        self._left = size or limits.UNPACKED_BYTES
         self._inflater = zlib.decompressobj(-zlib.MAX_WBITS) if deflated else None
 
     def read1(self, size: int = -1, /) -> bytes:
@@ -86,7 +87,3 @@ class _Remains(io.BufferedIOBase):
             if part := self._inflater.decompress(data, size) if self._inflater else data:
                 return part
         return b""
-
-    def close(self) -> None:
-        self._file.close()
-        super().close()

@@ -85,9 +85,11 @@ def _frames(source: Source, notes: Notes) -> Iterator[pd.DataFrame]:
             words = np.frombuffer(batch, "<u2", count * _BLOCK_BYTES // 2).reshape(count, 256)
             sound = (words[:, :2] == _DATA_MARK).all(axis=1) & (words.sum(1, np.uint16) == 0)
             damaged += int((~sound).sum())
-            if blocks := words[sound].tobytes():
-                yield from decode(Path(folder) / "batch.cwa", before, blocks)
-                before = blocks[-_BLOCK_BYTES:]
+            # Each run goes alone, or the block after a hole would be stretched across it.
+            for begin, end in np.flatnonzero(np.diff(sound, prepend=0, append=0)).reshape(-1, 2):
+                blocks = words[begin:end].tobytes()
+                yield from decode(Path(folder) / "batch.cwa", b"" if begin else before, blocks)
+            before = words[-1].tobytes() if count and sound[-1] else b""
             if damaged + rejected:
                 notes.warn("damage", f"left out {counted(damaged + rejected, 'damaged block')}")
             if cut or source.warnings:

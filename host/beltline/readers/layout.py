@@ -94,7 +94,7 @@ def find_layout(lines: list[str]) -> Layout:
         found = {kind_of(cells[place]) for place in typed if place < len(cells)}
         numbered = [cell for cell in cells if cell] == [str(n) for n in range(max(3, len(typed)))]
         enough = len(cells) > min(typed[-1], max(2, width // 2))
-        return enough and "text" not in found and not (numbered and at == used[0])
+        return enough and "text" not in found and not (numbered and at == digits[0])
 
     following = [*used[1:], used[-1]]
     begins = next((n for n, at in enumerate(used) if is_data(at) and is_data(following[n])), None)
@@ -105,7 +105,12 @@ def find_layout(lines: list[str]) -> Layout:
     names, top, bottom = _header(lines, above[-_HEADER_REACH:], separator, kinds, typed)
     first = used[begins] if bottom is None else bottom + 1
     numbers = [row[at] for row in rows for at in typed if at < len(row) and kinds[at] == "number"]
-    if names and separator == "," and len(names) + 2 < filled[0] and "." not in "".join(numbers):
+    titles = [kind_of(cell) for cell in split(lines[above[-1]], ",")] if above else []
+    if (
+        separator == ","
+        and 3 <= titles.count("text") == len(titles) < filled[0] - 2
+        and "." not in "".join(numbers)
+    ):
         raise BeltlineError(
             "uses commas both between cells and within numbers: export it with semicolons, or "
             "with decimal points"
@@ -122,7 +127,7 @@ def find_layout(lines: list[str]) -> Layout:
         (filled[len(filled) // 10], max(filled[-1 - len(filled) // 10], len(names), width)),
         kinds,
         (names + [""] * width)[:width],
-        [lines[at] for at in used[:begins] if top is None or at < top],
+        [lines[at] for at in used[:begins] if at != top],
     )
 
 
@@ -167,7 +172,11 @@ def _header(
     least = max(min(2, len(typed)), min(len(typed) - 1, len(typed) // 2 + 1))
     headers = [at for at in above if len(words(at)) >= least]
     if separator == SPACES:  # Any sentence splits into words, but seldom into as many.
-        headers = [at for at in headers if len(kinds) - len(rows[at]) in (0, 1)]
+        headers = [
+            at
+            for at in headers
+            if len(kinds) - len(rows[at]) in (0, 1) and "number" not in map(kind_of, rows[at])
+        ]
     if not headers:
         return [], None, None
     top = bottom = max(headers, key=merit)
@@ -190,9 +199,12 @@ def _header(
 def _header_cells(line: str, separator: str, width: int) -> list[str]:
     line = re.sub(r"^(?:#+|//|%) *", "", line)
     cells = split(line, separator)
+    if len(cells) == width + 1 and cells[0].startswith(";"):
+        return cells[1:]  # A comment that labels the line, before the names.
     if len(cells) == width or (separator != SPACES and len(cells) > 1):
         return cells
     for pattern in (r"\s*[,;\t]\s*", r"\s{2,}", r"\s+(?![(\[])"):
-        if len(others := re.split(pattern, line.strip())) == width:
+        others = re.split(pattern, line.strip())
+        if len(others) == width and "number" not in map(kind_of, others):
             return others
     return cells

@@ -45,6 +45,8 @@ class Pace:
         if len(pauses) >= 5 and pauses.sum() > ticks[ticks <= longest].sum():
             longest = 4 * float(np.median(pauses))
         usual = ticks <= longest
+        full = usual & np.append(True, usual[:-1])  # So may the tick after a gap be part full.
+        usual = full if full.any() else usual
         period_s = float(ticks[usual].sum() / counts[usual].sum())
         tick_s = float(np.median(ticks))
         return cls(period_s, tick_s, longest if tick_s < 4 * period_s else 4 * period_s)

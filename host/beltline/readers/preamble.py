@@ -7,7 +7,7 @@ from datetime import tzinfo
 from beltline.readers import dates, units, zones
 
 _FIGURE = r"(\d+(?:[.,]\d+)?)"
-_RATE_WORDS = r"(?:(?:sampl|measur|acqui|update|output|data)\w*[ _]?(?:rate|freq\w*)|\bodr|\bfs)"
+_RATE_WORDS = r"(?:(?:sampl|measur|acqui|update|output|data)\w*[ _]?(?:rate|freq[a-z]*)|\bodr|\bfs)"
 _RATES = (
     rf"{_RATE_WORDS}(?:[ _]?hz|\W|_)*{_FIGURE}(?![\d.]| ?(?:ms|s\b|khz))",
     rf"^\W*(?:rate|freq\w*)(?:[ _]?hz|\W)*{_FIGURE}(?![\d.]| ?(?:ms|s\b|khz))",

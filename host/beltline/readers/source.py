@@ -10,12 +10,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from io import BufferedIOBase
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from beltline.errors import BeltlineError
 from beltline.readers import limits
 
-_PACKERS: dict[bytes, Callable[[Path], Any]] = {
+_PACKERS: dict[bytes, Callable[[BinaryIO], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
     b"\xfd7zXZ\0": lzma.open,
@@ -27,13 +27,13 @@ _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, OSError)
 class Source:
     """Bytes that can be read from their start any number of times.
 
-    `name` is the file's or member's own. `warnings` tells of damage found while unpacking.
+    `name` is the file's or member's own, and `unpacker` opens it within the file at `path`.
+    `warnings` tells of damage found while unpacking.
     """
 
     path: Path
     name: str
-    opener: Callable[[], Any]
-    packed: bool = False
+    unpacker: Callable[[BinaryIO], Any] | None = None
     warnings: list[str] = field(default_factory=list)
 
     @classmethod
@@ -46,26 +46,22 @@ class Source:
             raise BeltlineError("no such file: check the path") from None
         except OSError as error:
             raise BeltlineError(f"cannot be opened: {error.strerror}") from None
-        for mark, unpack in _PACKERS.items():
-            if magic.startswith(mark):
-                return cls(path, path.name, lambda: unpack(path), packed=True)  # noqa: B023
-        return cls(path, path.name, lambda: path.open("rb"))
+        unpackers = (unpack for mark, unpack in _PACKERS.items() if magic.startswith(mark))
+        return cls(path, path.name, next(unpackers, None))
 
     @classmethod
     def member(cls, path: Path, name: str) -> "Source":
         """A member of a zip archive."""
 
-        @contextmanager
-        def opener() -> Iterator[Any]:
-            with zipfile.ZipFile(path) as archive:
-                try:
-                    member = archive.open(name)
-                except (RuntimeError, ValueError, *_DAMAGE) as error:
-                    raise BeltlineError(f"{name} cannot be unpacked: {error}") from None
-                with member:
-                    yield member
+        def unpacker(raw: BinaryIO) -> Any:
+            try:
+                archive = zipfile.ZipFile(raw)
+                _check_size(archive.getinfo(name).file_size, archive.getinfo(name).compress_size)
+                return archive.open(name)
+            except (RuntimeError, ValueError, *_DAMAGE) as error:
+                raise BeltlineError(f"{name} cannot be unpacked: {error}") from None
 
-        return cls(path, name, opener, packed=True)
+        return cls(path, name, unpacker)
 
     def head(self, size: int) -> bytes:
         """The first `size` bytes, or all if there are fewer."""
@@ -73,17 +69,12 @@ class Source:
 
     def blocks(self, size: int) -> Iterator[bytes]:
         """Blocks of `size` bytes. Damage to the packing ends them early, with a warning."""
-        ceiling = max(limits.PACKING_FREE_BYTES, self.path.stat().st_size * limits.PACKING_RATIO)
-        ceiling = min(ceiling, limits.UNPACKED_BYTES)
         total = 0
-        with self.opener() as file:
-            while block := self._unpack(file, size) if self.packed else file.read(size):
+        with self.path.open("rb") as raw, self.unpacker(raw) if self.unpacker else raw as file:
+            while block := self._unpack(file, size) if self.unpacker else raw.read(size):
                 total += len(block)
-                if self.packed and total > ceiling:
-                    raise BeltlineError(
-                        f"unpacks to over the limit of {ceiling >> 20:,} MB for a file of its "
-                        "size: if it is a recording, unpack it first"
-                    )
+                if self.unpacker:
+                    _check_size(total, raw.tell())
                 yield block
                 if len(block) < size:
                     return
@@ -103,6 +94,16 @@ class Source:
                 "and may hold wrong values"
             ]
         return b"".join(parts)
+
+
+def _check_size(unpacked: int, packed: int) -> None:
+    if unpacked > min(
+        limits.UNPACKED_BYTES, max(limits.PACKING_FREE_BYTES, packed * limits.PACKING_RATIO)
+    ):
+        raise BeltlineError(
+            f"unpacks to over the limit of {limits.PACKING_RATIO} times its size, or of "
+            f"{limits.UNPACKED_BYTES >> 30} GB: if it is a recording, unpack it first"
+        )
 
 
 @contextmanager

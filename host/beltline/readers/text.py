@@ -157,7 +157,7 @@ class TextTable:
         mark = self._layout.decimal
         decimals = {len(cell.strip().partition(mark)[2]) for cell in self._last_cells}
         cells = split(line, self._layout.separator)
-        if not any(cells) or kind_of(cells[0]) == "text":
+        if not any(cells) or (kind_of(cells[0]) == "text" and not line[0].isdigit()):
             return False
         short = len(decimals) == 1 and len(cells[-1].partition(mark)[2]) < min(decimals)
         return len(cells) < self._layout.filled[0] or short

@@ -165,11 +165,6 @@ class _Timeline:
                 if self.missing
                 else "holds no samples: it is empty after its header"
             )
-        if self.backward > self.kept / 4:
-            raise BeltlineError(
-                f"time runs backwards in {counted(self.backward, 'sample')}: sort the rows by "
-                "time, or split the file into its recordings"
-            )
 
     def _count(self, time_s: Floats, steps: Floats, pace: Pace) -> None:
         if not self.kept:
@@ -241,5 +236,10 @@ class _Timeline:
             self.backward += int((~keep).sum())
             self.notes.warn(
                 "backward", f"left out {counted(self.backward, 'sample')} where time ran backwards"
+            )
+        if self.backward > (self.kept + len(time_s)) / 4:
+            raise BeltlineError(
+                f"time runs backwards in {counted(self.backward, 'sample')}: sort the rows by "
+                "time, or split the file into its recordings"
             )
         return take(chunk, keep)
