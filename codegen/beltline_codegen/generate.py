@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -82,11 +83,13 @@ def model_header(model: Model, name: str = "bl_default_model") -> str:
     return header.header(name, model.c_fields(), include="core.h", notes=notes)
 
 
-def with_svm(model: Model, part: str, fitted: FloatSvm, result: export.Export) -> Model:
-    """`model` with one SVM replaced, and a record of where that came from."""
+def with_svm(
+    model: Model, part: str, fitted: FloatSvm, result: export.Export, **changes: Any
+) -> Model:
+    """`model` with one SVM replaced, a record of where that came from, and any other changes."""
     form = {"svm": fitted.to_json(), "agreement": vars(result.agreement)}
-    changes = {part: result.svm, "float_forms": model.float_forms | {part: form}}
-    return replace(model, **changes)  # type: ignore[arg-type]
+    changes |= {part: result.svm, "float_forms": model.float_forms | {part: form}}
+    return replace(model, **changes)
 
 
 def _within_budget(
