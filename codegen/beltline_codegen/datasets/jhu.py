@@ -16,12 +16,14 @@ TASKS = {
     "PS": ("pronation", "wrist", 2),
 }
 """Each task's name, its sensor's site, and that sensor's number in the files' names."""
+_LEAST_LEVEL = 1.0
 
 
 def jhu(root: Path | str) -> list[RatedTrial]:
     """One trial per task, side and session, cut to its marked start and stop.
 
-    A person's test and retest share one `person`. Rows whose signal is absent are passed over.
+    A person's test and retest share one `person`. Rows whose signal is absent are passed over,
+    and so are those of a dead sensor, which reads about 0.05 where the others rest near 2.8.
     """
     folder = set_folder(root, "jhu")
     series = {stem(path): path for path in find_files(folder, "PDMotion_*.csv")}
@@ -36,7 +38,7 @@ def jhu(root: Path | str) -> list[RatedTrial]:
                 motion = replace(motion, time_s=motion.time_s - motion.time_s[0], source=name)
                 person = f"jhu/{row['subject'].split('_')[1]}"
                 trials.append(RatedTrial(person, task, site, int(row["label"]), motion))
-    return trials
+    return [trial for trial in trials if trial.motion.acc.mean() > _LEAST_LEVEL]
 
 
 def _signal(path: Path) -> Motion:

@@ -121,4 +121,5 @@ def _feature_sets(names: list[str], symptom: str, paper_only: bool) -> dict[str,
     if paper_only:
         return {"paper": paper}
     alone = [name for name in spectrum if not name.endswith(AROUND)]
-    return {"paper": paper, "spectrum": alone, "spectrum around": spectrum, "all": paper + spectrum}
+    around = {"spectrum around": spectrum} if spectrum != alone else {}
+    return {"paper": paper, "spectrum": alone, **around, "all": paper + spectrum}
