@@ -96,7 +96,7 @@ def _cwa(path: Path, minutes: int) -> None:
                 blocks += counts.tobytes() + b"\0\0"
             words = np.frombuffer(blocks, "<u2").reshape(-1, 256)
             words[:, -1] = -words.sum(axis=1, dtype=np.uint16)
-            file.write(words)
+            file.write(blocks)
 
 
 def _twelve_bits(counts: NDArray[np.int16], spare: str = "") -> str:

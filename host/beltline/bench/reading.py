@@ -50,7 +50,7 @@ class CsvSpeed:
 
 @dataclass(frozen=True)
 class Memory:
-    """A fresh process's pass over one file. `peak_bytes` is resident, Python and imports included."""
+    """A fresh process's pass over one file. `peak_bytes` is resident, imports included."""
 
     name: str
     file_bytes: int

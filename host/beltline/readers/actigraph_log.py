@@ -107,6 +107,5 @@ class Gyroscope:
             return np.full((count, 3), np.nan)
         rows = np.frombuffer(payload, self.row, (len(payload) - 2) // self.row.itemsize, 2)
         places, known = np.arange(count) * len(rows) / count, np.arange(len(rows))
-        return (
-            np.column_stack([np.interp(places, known, rows[axis]) for axis in "xyz"]) / self.scale
-        )
+        counts = np.column_stack([np.interp(places, known, rows[axis]) for axis in "xyz"])
+        return np.asarray(counts / self.scale)

@@ -5,7 +5,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime, time, timedelta
 from itertools import islice
 from pathlib import Path
@@ -63,7 +63,7 @@ def _worksheets(data: bytes) -> list[tuple[Rows, dict[str, str]]]:
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             sheets = []
             for sheet in book.worksheets:
-                sheet.reset_dimensions()  # type: ignore[attr-defined]  # Writers misstate them.
+                sheet.reset_dimensions()  # Writers misstate them.
                 rows = enumerate(map(list, sheet.iter_rows(values_only=True)), start=1)
                 sheets.append((_tidy(rows), {"worksheet": sheet.title}))
             return sheets
@@ -73,7 +73,7 @@ def _worksheets(data: bytes) -> list[tuple[Rows, dict[str, str]]]:
         raise BeltlineError(f"is not a readable workbook ({error}): save it as CSV") from None
 
 
-def _tidy(rows: Iterator[tuple[int, list[object]]]) -> Rows:
+def _tidy(rows: Iterator[tuple[int, Sequence[object]]]) -> Rows:
     texts = ((line, [_text(cell) for cell in row]) for line, row in rows)
     kept = list(islice((row for row in texts if any(row[1])), limits.SHEET_ROWS + 1))
     if len(kept) > limits.SHEET_ROWS:

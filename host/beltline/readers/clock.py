@@ -35,7 +35,8 @@ _PARTS = {
 }
 _UNIX_S = (946_684_800, 4_102_444_800)  # The years 2000 to 2100.
 _DAY_COUNTS = {"spreadsheet days": 25_569, "MATLAB days": 719_529}  # Their value in 1970.
-_RATES_HZ = (3.0, 3000.0)  # A factor of 1,000, so that exactly one of s, ms, us and ns fits.
+_RATES_HZ = (1.5, 1500.0)  # A factor of 1,000, so that exactly one of s, ms, us and ns fits.
+_SLOWEST_HZ = 20.0
 
 
 @dataclass
@@ -57,6 +58,7 @@ class Clock:
     rate_hz: float | None = None
     wraps_s: Sequence[float] = ()
     local: bool = False
+    doubt: str | None = None
 
     def seconds(self, batch: Batch) -> Floats:
         """NaN where the time cannot be read."""
@@ -217,7 +219,7 @@ def _numeric(column: Column, named: bool, rate_hz: float | None, options: Option
                 return _scaled(clock, 1 / 86400, f"in {label}", origin)
         for name_of_unit in ("s", "ms", "us", "ns"):
             per_second = units.PER_SECOND[name_of_unit]
-            if _unix(first / per_second) and 0.5 < per_second / step < 2 * _RATES_HZ[1]:
+            if _unix(first / per_second) and 0.5 < per_second / step < 4 * _RATES_HZ[1]:
                 unit, why = name_of_unit, "from its size"
     if unit is None and counts:
         if rate_hz is None:
@@ -225,13 +227,17 @@ def _numeric(column: Column, named: bool, rate_hz: float | None, options: Option
         return replace(_scaled(clock, rate_hz, "which counts samples"), rate_hz=rate_hz)
     if unit is None:
         why = "from its steps; --time-units overrules"
-        low, high = (0.8 * rate_hz, 1.25 * rate_hz) if rate_hz else _RATES_HZ
-        fits = [u for u in ("s", "ms", "us", "ns") if low <= units.PER_SECOND[u] / step < high]
-        if rate_hz and not fits:
-            return _scaled(clock, rate_hz * step, f"in ticks, scaled to {rate_hz:g} Hz")
-        if "time fine" in name and step < 1000:
+        if "time fine" in name and step < 1000:  # Xsens's wired sensors.
             return _scaled(clock, 1e4, "in ticks of 0.1 ms")
-        unit = fits[0] if fits else "s" if step < 1 else "ns"
+        rates = {u: units.PER_SECOND[u] / step for u in ("s", "ms", "us", "ns")}
+        stated = [u for u in rates if rate_hz and 0.8 < rates[u] / rate_hz < 1.25]
+        unit = next(iter(stated or [u for u in rates if rates[u] >= _RATES_HZ[0]]), "ns")
+        if rate_hz and not stated and rates[unit] < _SLOWEST_HZ and not (ticks % 1).any():
+            doubt = (
+                f"column {column.label} is scaled to {rate_hz:g} Hz; in {unit} (--time-units) it "
+                f"would give {rates[unit]:.3g} Hz"
+            )
+            return replace(_scaled(clock, rate_hz * step, "in ticks of its own"), doubt=doubt)
     per_second = units.PER_SECOND[unit]
     return _scaled(clock, per_second, f"in {unit} ({why})", _unix(first / per_second))
 

@@ -1,4 +1,4 @@
-"""EDF and BDF files. edfio loads a whole file, so it is given the header with a few records at a time."""
+"""EDF and BDF files. edfio loads all it is given, so it gets the header and a batch of records."""
 
 import re
 import warnings

@@ -10,14 +10,17 @@ from statistics import median
 from beltline.errors import BeltlineError
 from beltline.readers import dates, limits, units
 from beltline.readers.cells import SEPARATOR_LINE, SEPARATORS
+from beltline.readers.numerals import NUMBER, Numerals
 
 SPACES = " "
-COMMENT = ("#", "//", "%")
-NUMBER = re.compile(r"[-+−]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+−]?\d+)?|inf|infinity);?", re.I)
+COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|#+[,;\t])|//|%")  # Not a spreadsheet's #DIV/0!
 MISSING = ("nan", "NaN", "NAN", "-nan", "NA", "N/A", "#N/A", "n/a", "null", "NULL", "None")
+_DIGIT = re.compile(r"\d")
 _PROBES = 40
 _HEADER_REACH = 8
-_NO_TABLE = "holds no table of numbers: it is empty, or not a format that can be read"
+_NO_TABLE = (
+    "holds no rows of numbers: it is empty after its header, or not a format that can be read"
+)
 
 
 @dataclass
@@ -26,7 +29,7 @@ class Layout:
     `filled` (least, most) come before any trailing separators."""
 
     separator: str
-    decimal: str
+    numerals: Numerals
     first: int
     width: int
     filled: tuple[int, int]
@@ -70,9 +73,7 @@ def _kind_of_shape(cell: str) -> str:
 def find_layout(lines: list[str]) -> Layout:
     """Work out the layout from a file's first lines."""
     used = [at for at, line in enumerate(lines) if line.strip(' \t,;|"\0\x1a')]
-    digits = [
-        at for at in used if not lines[at].startswith(COMMENT) and re.search(r"\d", lines[at])
-    ]
+    digits = [at for at in used if not COMMENT.match(lines[at]) and _DIGIT.search(lines[at])]
     # The later lines are surely data, where the earlier may be a long preamble.
     later = digits[len(digits) * 2 // 3 :]
     probes = [lines[at] for at in later[:: max(1, len(later) // _PROBES)]]
@@ -104,12 +105,12 @@ def find_layout(lines: list[str]) -> Layout:
     above = [at for at in used[:begins] if not (declared and at == used[0])]
     names, top, bottom = _header(lines, above[-_HEADER_REACH:], separator, kinds, typed)
     first = used[begins] if bottom is None else bottom + 1
-    numbers = [row[at] for row in rows for at in typed if at < len(row) and kinds[at] == "number"]
+    numbers = [[row[at] for row in rows if at < len(row)] for at in typed if kinds[at] == "number"]
     titles = [kind_of(cell) for cell in split(lines[above[-1]], ",")] if above else []
     if (
         separator == ","
         and 3 <= titles.count("text") == len(titles) < filled[0] - 2
-        and "." not in "".join(numbers)
+        and "." not in "".join(map("".join, numbers))
     ):
         raise BeltlineError(
             "uses commas both between cells and within numbers: export it with semicolons, or "
@@ -121,7 +122,7 @@ def find_layout(lines: list[str]) -> Layout:
         names.insert(0, "")  # One name for a date and a time, or none for R's row names.
     return Layout(
         separator,
-        "," if sum("," in n for n in numbers) > sum("." in n for n in numbers) else ".",
+        Numerals.of(numbers),
         first,
         width,
         (filled[len(filled) // 10], max(filled[-1 - len(filled) // 10], len(names), width)),
@@ -141,7 +142,8 @@ def _separator(probes: list[str]) -> str:
         handicap = 1.25 if separator == SPACES else 0
         return median(sum(worth[kind_of(cell)] for cell in row) for row in rows) - handicap
 
-    return max([*SEPARATORS, SPACES], key=score)
+    joined = sum(bool(re.search(r"[,;]\S*[,;]", line)) for line in probes) > len(probes) / 2
+    return max([*SEPARATORS] if joined else [*SEPARATORS, SPACES], key=score)
 
 
 def _column_kind(cells: list[str]) -> str:

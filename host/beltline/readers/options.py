@@ -56,7 +56,7 @@ class Options:
 
 @dataclass
 class Notes:
-    """What was inferred and what was left out. A `Stream` shares both, so they grow as it is read."""
+    """What was inferred and what was left out. A `Stream` shares both as they grow."""
 
     inferred: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)

@@ -15,6 +15,7 @@ from beltline.errors import BeltlineError
 from beltline.readers import dates, zones
 from beltline.readers.cells import Rows, readings
 from beltline.readers.source import naming
+from beltline.readers.units import is_unit
 
 T = TypeVar("T")
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "?"}
@@ -105,6 +106,7 @@ class Sheet:
         zone = zones.zone_of(tz)
         clocks = [re.sub(r"^(\d\d?)\.(\d\d)\b(?![./-])", r"\1:\2", c) for c in self.text(key)]
         days = self.text(date) if date else [""] * len(self)
+        clocks, days = ([_from_serial(cell) for cell in cells] for cells in (clocks, days))
         order = date_order or self._order(clocks + days, near)
         stamps, day_stamps = dates.parse_stamps(clocks, order), dates.parse_stamps(days, order)
         moments: list[datetime | None] = []
@@ -163,7 +165,7 @@ class Sheet:
                 row = min(zoned, key=zoned.__getitem__)
                 raise self.error(row, "this time has no zone, while others have: give --tz")
             return moments
-        placed = [moment and moment.tzinfo and moment.astimezone(zone) for moment in moments]
+        placed = [m.astimezone(zone) if m and m.tzinfo else None for m in moments]
         repeated: dict[object, list[tuple[int, datetime]]] = {}
         for row, wall in enumerate(moments):
             if wall is None or wall.tzinfo:
@@ -212,6 +214,8 @@ def read_sheet(
                 header = rows[at][1]
                 body = [row for row in rows[at + 1 :] if row[1] != header]
                 body = [row for row in body if not row[1][0].startswith("# ")]
+                if body and all(cell == "-" or is_unit(cell) for cell in filter(None, body[0][1])):
+                    del body[0]
                 sheets.append(Sheet(path, header, found[at], body, inferred))
         if not sheets:
             raise BeltlineError("is empty")
@@ -228,6 +232,14 @@ def read_sheet(
         if "separator" in sheet.inferred and any(cells[len(sheet.header) :]):
             raise sheet.error(row, "has more cells than the header: quote text with separators")
     return sheet
+
+
+def _from_serial(cell: str) -> str:
+    """A spreadsheet's count of days, from 2009 to 2064, as a date; any other cell as it is."""
+    if not re.fullmatch(r"[45]\d{4}([.,]\d+)?", cell):
+        return cell
+    seconds = round(float(cell.replace(",", ".")) * 86400)
+    return (datetime(1899, 12, 30) + timedelta(seconds=seconds)).isoformat()
 
 
 def _fit(places: dict[str, int], required: Collection[str]) -> tuple[int, int]:

@@ -68,7 +68,8 @@ def stamp_columns(
     table: Table, columns: Sequence[Column], preamble: Preamble, options: Options
 ) -> list[StampColumns]:
     """Each column that holds times of day, joined with whatever gives their date."""
-    times, days = [], []
+    times: list[tuple[Column, bool]] = []
+    days: list[tuple[Column, bool]] = []
     for column in columns:
         if column.kind == "stamp":
             probe = dates.parse_stamps(column.cells[:200], "dmy")

@@ -87,6 +87,7 @@ def open_channels(
             "second"
         )
     notes.inferred["time"] = f"column {clock.about}" if clock else "rows counted at the rate"
+    notes.warn("clock", clock.doubt if clock else None)
     exact = clock is None or clock.rate_hz is not None
     if exact:
         whence = "as given" if options.rate_hz else "from the file's header"

@@ -5,7 +5,6 @@ A block that Arrow rejects (a ragged or damaged row, a comment) is parsed again 
 
 import codecs
 import io
-import math
 import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -55,7 +54,7 @@ class TextTable:
             raise BeltlineError(_LONG_LINE)
         if len(raw) > 2 and not raw[-1].endswith((b"\n", b"\r")):
             raw.pop()
-        raw = raw[: 2 * SAMPLE_ROWS]
+        raw = raw[: SAMPLE_ROWS + 500]
         lines = [self._decode(line).strip("\r\n\ufeff") for line in raw]
         self._layout = layout = find_layout(lines)
         self.preamble = layout.preamble
@@ -82,7 +81,8 @@ class TextTable:
     def _note_layout(self, encoding: str | None) -> None:
         layout = self._layout
         parts = [f"{SEPARATORS.get(layout.separator, 'space')}-separated text"]
-        parts += ["decimal commas"] * (layout.decimal == ",")
+        parts += ["decimal commas"] * (layout.numerals.decimal == ",")
+        parts += ["grouped thousands"] * bool(layout.numerals.thousands)
         parts += ["no column names"] * (not any(layout.names))
         self.notes.inferred["format"] = ", ".join([*parts, f"data from line {layout.first + 1}"])
         if self._codec != "utf-8" and not encoding:
@@ -154,7 +154,7 @@ class TextTable:
 
     def _is_cut(self, line: str) -> bool:
         """Whether an unfinished last line ends short of the decimals that other rows all have."""
-        mark = self._layout.decimal
+        mark = self._layout.numerals.decimal
         decimals = {len(cell.strip().partition(mark)[2]) for cell in self._last_cells}
         cells = split(line, self._layout.separator)
         if not any(cells) or (kind_of(cells[0]) == "text" and not line[0].isdigit()):
@@ -185,7 +185,7 @@ class TextTable:
                     include_columns=list(types),
                     null_values=[""],
                     strings_can_be_null=True,
-                    decimal_point=layout.decimal,
+                    decimal_point=layout.numerals.decimal,
                 ),
             )
         except (pa.ArrowInvalid, ValueError):
@@ -204,7 +204,7 @@ class TextTable:
             if len(line) > limits.LINE_BYTES and len(line.strip("\0")) > limits.LINE_BYTES:
                 raise BeltlineError(_LONG_LINE)
             line = line.strip("\n\0\x1a\ufeff")
-            if not line.strip() or line.startswith(COMMENT):
+            if not line.strip() or COMMENT.match(line):
                 continue
             cells = split(line, layout.separator)
             if not any(cells):
@@ -220,7 +220,9 @@ class TextTable:
             else:
                 rows.append(cells + [""] * (layout.width - len(cells)))
         return {
-            column.index: pa.array([_number(row[column.index]) for row in rows], pa.float64())
+            column.index: pa.array(
+                [layout.numerals.value(row[column.index]) for row in rows], pa.float64()
+            )
             if column.kind == "number"
             else pa.array([row[column.index].encode() or None for row in rows], pa.binary())
             for column in wanted
@@ -229,13 +231,6 @@ class TextTable:
 
 def _whole(column: pa.ChunkedArray) -> pa.Array:
     return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
-
-
-def _number(cell: str) -> float | None:
-    try:
-        return float(cell.replace(",", ".").replace("−", "-").rstrip(";")) if cell else None
-    except ValueError:
-        return math.nan
 
 
 def _squeezed(block: bytes | memoryview) -> bytes:

@@ -58,7 +58,8 @@ def unit_in(name: str, among: dict[str, float]) -> str | None:
 def is_unit(cell: str) -> bool:
     """Whether a cell holds nothing but a unit."""
     text = _tidy(cell).strip("()[] ")
-    return cell[:1] in ("(", "[") or any(p.fullmatch(text) for p in _PATTERNS.values())
+    bracketed = cell[:1] in ("(", "[") and not text[:1].isdigit()
+    return bracketed or any(p.fullmatch(text) for p in _PATTERNS.values())
 
 
 def named_unit(text: str, among: dict[str, float], option: str) -> str:

@@ -16,7 +16,7 @@ UNIX_S = 1_711_377_000  # START in UTC.
 
 
 def rows(template, count=600, rate_hz=50):
-    """Fill a row's template: x y z in g, X Y Z in m/s², n the index, s and ms elapsed, t the date."""
+    """Fill a template: x y z in g, X Y Z in m/s², n the index, s and ms elapsed, t the date."""
     for n, (x, y, z) in enumerate(ACC_G[:count]):
         s, t = n / rate_hz, START + timedelta(seconds=n / rate_hz)
         yield template.format(
@@ -97,7 +97,8 @@ DATED = [
     ),
     ("stamp.sec,stamp.nanosec,ax,ay,az", "17113770{t:%S},{milli}000000,{X},{Y},{Z}"),
     (
-        '"sep=\t"\nS_1_TimestampSync_Unix_CAL\tS_1_Accel_LN_X_CAL\tS_1_Accel_LN_Y_CAL\tS_1_Accel_LN_Z_CAL\t\nms\tm/(s^2)\tm/(s^2)\tm/(s^2)\t',
+        '"sep=\t"\nS_1_TimestampSync_Unix_CAL\tS_1_Accel_LN_X_CAL\t'
+        "S_1_Accel_LN_Y_CAL\tS_1_Accel_LN_Z_CAL\t\nms\tm/(s^2)\tm/(s^2)\tm/(s^2)\t",
         "{unix_ms:.12E}\t{X}\t{Y}\t{Z}\t",
     ),
     (
@@ -105,7 +106,8 @@ DATED = [
         "{t:%Y-%m-%dT%H:%M:%S}.000;5996{ms:08}000000;{mx};{my};{mz}",
     ),
     (
-        "sep=;\nACCELEROMETER X (m/s²);ACCELEROMETER Y (m/s²);ACCELEROMETER Z (m/s²);Time since start in ms ;YYYY-MO-DD HH-MI-SS_SSS",
+        "sep=;\nACCELEROMETER X (m/s²);ACCELEROMETER Y (m/s²);ACCELEROMETER Z (m/s²);"
+        "Time since start in ms ;YYYY-MO-DD HH-MI-SS_SSS",
         "{X};{Y};{Z};{ms};{t:%Y-%m-%d %H:%M:%S}:{milli:03}",
     ),
     (
@@ -148,13 +150,27 @@ def test_comments_a_repeated_header_and_a_footer_hold_no_samples(read):
     assert recording.warnings == ["left out 2 lines of text among rows"]
 
 
-@pytest.mark.parametrize("missing", ["nan,nan,nan", ",,", "0.1,,0.3", "0.1,0.", "inf,0,1"])
+@pytest.mark.parametrize("missing", ["nan,nan,nan", ",,", "0.1,,0.3", "0.1,0.", "inf,0,1", "#DIV/0!,0,1"])
 def test_missing_samples_keep_their_place_where_rows_are_counted(read, missing):
     lines = list(rows("{x},{y},{z}"))
     lines[100:110] = [missing] * 10
     recording = read("x,y,z", lines, rate_hz=50)
     assert recording.time_s[[99, 100, -1]] == pytest.approx([1.98, 2.2, 11.98])
     assert "10 rows" in recording.warnings[0]
+
+
+@pytest.mark.parametrize("marks", [",.", ".,", " ,"])
+def test_a_mark_that_groups_thousands_is_not_a_decimal_mark(read, marks):
+    lines = rows("{ms:,};{mx:,};{my:,};{mz:,}")
+    assert_right(read("t;x;y;z", [line.translate(str.maketrans(",.", marks)) for line in lines]))
+
+
+def test_a_given_rate_does_not_overrule_the_files_own_times(read):
+    recording = read("time,x,y,z", "{ms},{x},{y},{z}", rate_hz=100)
+    assert_right(recording)
+    assert "--time-column none" in recording.warnings[0]
+    counted = read("time,x,y,z", "{ms},{x},{y},{z}", rate_hz=100, time_column="none")
+    assert counted.time_s[-1] == pytest.approx(5.99)
 
 
 def test_two_sensors_are_refused_until_one_is_named(read):
