@@ -142,7 +142,6 @@ def _read_table(path: Path, saved: dict[str, Any], clock: Clock) -> pd.DataFrame
             dtype={name: dtypes.get(kind, str) for name, kind in types.items()},
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
         )
     except ValueError as error:
         raise _damaged(path, "its columns are not as they were saved") from error

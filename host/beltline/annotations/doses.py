@@ -26,11 +26,13 @@ _TAKEN = dict.fromkeys(("yes", "y", "x", "true", "1"), True) | dict.fromkeys(
 _TIME_OF_DAY = re.compile(r"(\d\d?[:.]\d\d(:\d\d)?( ?[ap]m)?)?", re.IGNORECASE)
 
 
-def with_doses(result: Result, path: str | Path, reading: Reading | None = None) -> Result:
+def with_doses(
+    result: Result, path: str | Path, reading: Reading | None = None, person: str | None = None
+) -> Result:
     """The result with the table's doses. Times of day without any date repeat every day."""
     reading = reading or Reading()
     whole = table.open_table(path, _COLUMNS, [], reading)
-    sheet = table.rows_about(whole, result, None, alone=True)
+    sheet = table.rows_about(whole, result, person, alone=True)
     if not len(sheet):
         raise BeltlineError(
             f"{whole.path.name} has no rows about this recording: name it by its pseudonym or "

@@ -13,14 +13,16 @@ from beltline.readers.sheet import Sheet, plain, read_sheet
 from beltline.result import Result
 
 Seconds = NDArray[np.float64]
+_PEOPLE = ("patient", "participant", "subject", "pseudonym")
 COLUMNS = {
-    "person": ("patient", "participant", "subject", "pseudonym", "patient id", "subject id")
-    + ("participant id", "person id", "id"),
+    "person": (*_PEOPLE, *(f"{word} id" for word in ("person", *_PEOPLE)), "id"),
     "recording": ("file", "filename"),
     "date": ("day", "fecha", "datum"),
     "time_s": ("start_s", "seconds", "onset_s"),
-    "time": ("datetime", "timestamp", "start", "start time", "from", "onset", "hour", "hora")
-    + ("uhrzeit", "zeit", "heure", "time slot", "local time"),
+    "time": (
+        *("datetime", "timestamp", "start", "start time", "from", "onset", "hour", "time slot"),
+        *("local time", "hora", "uhrzeit", "zeit", "heure"),
+    ),
 }
 END_COLUMNS = {"end_s": ("stop_s",), "end": ("end time", "to", "until", "stop")}
 

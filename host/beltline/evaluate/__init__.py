@@ -66,9 +66,8 @@ class Evaluation:
     def _score_rows(self, scores: dict[str, Any]) -> pd.DataFrame:
         rows = []
         for key in (one.task.key for one in self._studies):
-            groups = [("person", *person) for person in scores[key]["people"].items()]
-            for level, person, found in [*groups, ("pooled", None, scores[key]["pooled"])]:
-                row = {"task": key, "level": level, "person": person}
+            for person, found in (scores[key]["people"] | {None: scores[key]["pooled"]}).items():
+                row = {"task": key, "level": "person" if person else "pooled", "person": person}
                 row |= {count: found[count] for count in (*page.COUNTS, "unjudged")}
                 for name in FIGURES:
                     row[name] = found[name]["value"]

@@ -113,7 +113,8 @@ def study(
 ) -> Study:
     """Score each result against the rows about it, in any of the tables."""
     sheets = [task.open_table(path, reading) for path in paths]
-    notes, matches, used = [], [], set()
+    matches: list[Match] = []
+    notes, used = [], set()
     for name, result in named:
         theirs = [table.rows_about(sheet, result, name, len(named) == 1) for sheet in sheets]
         theirs = [sheet for sheet in theirs if len(sheet)]

@@ -33,7 +33,7 @@ _STEPS_LOINC = {"system": "http://loinc.org", "code": "55423-8"}  # Steps in an 
 
 
 def bundle(named: Sequence[tuple[str, Result]]) -> Json:
-    """Of results that have a start time. Exporting a day again gives its Observations' ids again."""
+    """Of results that have a start time. A day exported again keeps its Observations' ids."""
     resources = [_code_system()]
     for person, result in named:
         resources += _resources(person, result)

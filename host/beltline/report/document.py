@@ -91,5 +91,7 @@ def swatch(name: str) -> Figure:
         return Figure("", 11, shapes=[Mark(0.5, 5.5, name)])
     if name in ("dyskinesia", "lying"):  # Strips under the bar.
         return Figure("", 11, shapes=[Box(0, 1, 3, 5, name)])
-    frame = Box(0, 1, 0, 11, "not_recorded", framed=True)
-    return Figure("", 11, shapes=[frame] + [Box(0, 1, 0, 11, name)] * (name != "not_recorded"))
+    figure = Figure("", 11, shapes=[Box(0, 1, 0, 11, "not_recorded", framed=True)])
+    if name != "not_recorded":
+        figure.add(Box(0, 1, 0, 11, name))
+    return figure
