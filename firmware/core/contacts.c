@@ -1,0 +1,117 @@
+#include "contacts.h"
+
+#include <stdbool.h>
+
+/* In samples. Peaks are more than NEAR apart, which allows 200 steps a minute. */
+#define FIRST_PEAK 30
+#define LAST_PEAK 97
+#define NEAR 11
+#define RISE 14
+#define AROUND 20
+#define SMOOTHING_DELAY 8
+#define SMOOTHING_GAIN (7 * 7 * 5)
+#define LEAST_RISE 160 /* counts: 0.02 g */
+
+_Static_assert((LAST_PEAK - FIRST_PEAK) / (NEAR + 1) < BL_MOST_CONTACTS, "room for every peak");
+_Static_assert(FIRST_PEAK >= AROUND + SMOOTHING_DELAY, "a peak's surroundings are in the window");
+_Static_assert(LAST_PEAK + AROUND + SMOOTHING_DELAY < BL_WINDOW, "at both ends");
+
+BL_INLINE int32_t vertical(const int16_t *x, const int16_t up_q14[3]) {
+    return bl_shift(
+        x[0] * up_q14[0] + x[BL_HISTORY_ROW] * up_q14[1] + x[2U * BL_HISTORY_ROW] * up_q14[2], 14);
+}
+
+/* Replaces each value by the sum of the `width` that begin with it. */
+BL_INLINE void add_up(int32_t *values, int32_t count, int32_t width) {
+    int32_t sum = 0;
+    for (int32_t n = 0; n < width - 1; n++) {
+        sum += values[n];
+    }
+    for (int32_t n = 0; n + width <= count; n++) {
+        const int32_t oldest = values[n];
+        sum += values[n + width - 1];
+        values[n] = sum;
+        sum -= oldest;
+    }
+}
+
+static bool is_peak(const int32_t *at) {
+    for (int32_t n = 1; n <= NEAR; n++) {
+        if (at[-n] >= *at || at[n] > *at) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* How far the signal rose to this peak; 0 if too little, alone or beside the steps around it. */
+static int32_t rise_to(const int32_t *at) {
+    int32_t before = *at;
+    int32_t least = *at;
+    int32_t most = *at;
+    for (int32_t n = -AROUND; n <= AROUND; n++) {
+        least = at[n] < least ? at[n] : least;
+        most = at[n] > most ? at[n] : most;
+        before = n >= -RISE && n < 0 && at[n] < before ? at[n] : before;
+    }
+    const int32_t rise = *at - before;
+    return rise > LEAST_RISE * SMOOTHING_GAIN && 10 * rise > 3 * (most - least) ? rise : 0;
+}
+
+/* The sample, from 8 before a peak to the peak itself, after which the signal climbs fastest. */
+static int32_t steepest(const int16_t *peak, const int16_t up_q14[3]) {
+    int32_t v[12];
+    for (int32_t n = 0; n < 12; n++) {
+        v[n] = vertical(peak + n - 9, up_q14);
+    }
+    int32_t best = 0;
+    int32_t best_slope = INT32_MIN;
+    for (int32_t n = 0; n < 9; n++) {
+        const int32_t slope = v[n + 3] + v[n + 2] - v[n + 1] - v[n];
+        if (slope > best_slope) {
+            best_slope = slope;
+            best = n;
+        }
+    }
+    return best - 8;
+}
+
+static int32_t sum_of(const int16_t *x, int32_t count) {
+    int32_t sum = 0;
+    for (int32_t n = 0; n < count; n++) {
+        sum += x[n];
+    }
+    return sum;
+}
+
+uint32_t bl_contacts_find(bl_contact contacts[BL_MOST_CONTACTS], int64_t *last_peak,
+                          const bl_history *history, int64_t first, const int16_t up_q14[3]) {
+    const int16_t *const x = bl_history_at(history, first);
+    int32_t smooth[BL_WINDOW];
+    for (int32_t n = 0; n < BL_WINDOW; n++) {
+        smooth[n] = vertical(x + n, up_q14);
+    }
+    add_up(smooth, BL_WINDOW, 7);
+    add_up(smooth, BL_WINDOW - 6, 7);
+    add_up(smooth, BL_WINDOW - 12, 5);
+
+    uint32_t found = 0;
+    for (int32_t n = FIRST_PEAK; n <= LAST_PEAK; n++) {
+        const int32_t *const at = &smooth[n - SMOOTHING_DELAY];
+        const int32_t rise = is_peak(at) && first + n > *last_peak + NEAR ? rise_to(at) : 0;
+        if (rise == 0) {
+            continue;
+        }
+        *last_peak = first + n;
+        const int32_t place = n + steepest(x + n, up_q14);
+        bl_contact *const contact = &contacts[found++];
+        contact->sample = first + place;
+        contact->strength = rise / SMOOTHING_GAIN;
+        for (uint32_t axis = 0; axis < 3U; axis++) {
+            const int16_t *const row = x + axis * BL_HISTORY_ROW + place;
+            contact->braking[axis] = sum_of(row - 5, 7) - sum_of(row + 2, 7);
+            contact->sway[axis] = sum_of(row + 3, 10) - sum_of(row - 11, 10);
+        }
+    }
+    return found;
+}

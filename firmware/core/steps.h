@@ -1,0 +1,55 @@
+/* Steps, their sides, and the walks that they make up.
+ *
+ * Contacts are sought in each window that the classifier calls walking, and in its neighbours.
+ * Contacts up to 1.5 s apart form a walk, which counts once four lie in windows that fired.
+ */
+#ifndef BL_STEPS_H
+#define BL_STEPS_H
+
+#include <stdbool.h>
+
+#include "history.h"
+#include "strides.h"
+
+#define BL_UNCONFIRMED_STEPS 10U
+
+/* Sums over a minute's steps. */
+typedef struct {
+    uint32_t steps;
+    uint32_t walking_samples;
+    int32_t up_q14[3];
+} bl_step_sums;
+
+typedef struct {
+    struct {
+        int64_t sample;
+        int32_t strength;
+    } waiting[BL_UNCONFIRMED_STEPS];
+    int64_t last_peak;
+    int64_t first_step;
+    int64_t last_step;
+    int32_t forward[3]; /* a fading sum of braking */
+    int32_t sway[3];    /* a fading sum of sway, its sign flipped at each step */
+    uint32_t steps;     /* in the walk so far */
+    uint32_t sure_steps;
+    int16_t up_q14[3]; /* of the newest window */
+    bool fired[2];     /* the window before it, and that window */
+} bl_steps;
+
+/* Where a step's consequences go. */
+typedef struct {
+    const bl_history *history;
+    bl_strides *strides;
+    bl_step_sums *sums;
+    const bl_sink *sink;
+} bl_gait;
+
+void bl_steps_start(bl_steps *steps);
+
+/* `window` has just ended. Searches the one before it, whose two neighbours are now known. */
+void bl_steps_window(bl_steps *steps, const bl_window *window, const bl_gait *gait);
+
+/* Searches what is left of a run, and ends its walk. The history's last hop is padded. */
+void bl_steps_stop(bl_steps *steps, const bl_gait *gait);
+
+#endif
