@@ -1,0 +1,52 @@
+# Each target sets up what it needs in .venv, given Python 3.11+, make and a C compiler.
+PYTHON ?= python3
+BIN := .venv/bin
+DATA ?= $(or $(BELTLINE_DATA),../shared)
+
+C_FILES := $(shell find firmware host hil_tests -name '*.[ch]')
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint format firmware sizes validate generate clean
+
+demo: .venv/.built  ## Three synthetic days on a simulated belt: download and report
+	$(BIN)/beltline demo --out out/demo
+
+test: .venv/.tools .venv/.built  ## Every test; ARGS='-k steps' passes options to pytest
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist worksteal $(ARGS)
+
+lint: .venv/.tools  ## ruff, mypy, clang-format, clang-tidy and the compiler's warnings
+	PATH="$(CURDIR)/$(BIN):$$PATH" bash .ci/lint
+
+format: .venv/.tools
+	$(BIN)/ruff format
+	$(BIN)/clang-format -i $(filter-out firmware/generated/%,$(C_FILES))
+
+firmware: .venv/.firmware .venv/.built  ## .pio/build/<board>/firmware.elf, .bin and .hex
+	$(BIN)/python -m beltline_codegen.firmware $(if $(MODEL),--model $(MODEL))
+
+sizes: .venv/.firmware .venv/.built  ## Flash, RAM and the deepest stack, against their budgets
+	$(BIN)/python -m beltline_codegen.firmware --sizes $(if $(MODEL),--model $(MODEL))
+
+validate: .venv/.built  ## Every accuracy figure, from the public recordings in DATA
+	$(BIN)/beltline validate $(DATA)
+
+generate: .venv/.built  ## Rewrite firmware/generated
+	$(BIN)/python -m beltline_codegen.dsp_tables firmware/generated
+
+clean:
+	rm -rf .venv .pio build out host/beltline/*.so
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.built: pyproject.toml setup.py $(C_FILES) | $(BIN)/python
+	$(PIP) --editable .
+	@touch $@
+
+.venv/.firmware: pyproject.toml | $(BIN)/python
+	$(PIP) --editable '.[firmware]'
+	@touch $@ .venv/.built
+
+.venv/.tools: pyproject.toml | $(BIN)/python
+	$(PIP) --editable '.[cluster,dev,emulator,firmware]'
+	@touch $@ .venv/.firmware .venv/.built

@@ -1,0 +1,23 @@
+/* A core whose events pile up in memory, kind by kind, so that no call returns to Python. */
+#ifndef BL_COLLECTOR_H
+#define BL_COLLECTOR_H
+
+#include <stddef.h>
+
+#include "core.h"
+
+typedef struct bl_collector bl_collector;
+
+/* `tuning` is a bl_tuning's bytes, or NULL. Returns NULL if there is no memory. */
+bl_collector *bl_collector_new(const bl_model *model, bool trace, const char *tuning);
+void bl_collector_free(bl_collector *collector);
+bl_core *bl_collector_core(bl_collector *collector);
+
+/* The events of one kind so far. Valid until the next call into the core. */
+const char *bl_collector_bytes(const bl_collector *collector, uint32_t kind);
+size_t bl_collector_size(const bl_collector *collector, uint32_t kind);
+
+/* False once an event has been lost for want of memory. */
+bool bl_collector_whole(const bl_collector *collector);
+
+#endif

@@ -1,0 +1,5 @@
+"""The compiled extensions. Everything else about the package is in pyproject.toml."""
+
+from setuptools import setup
+
+setup(cffi_modules=["host/beltline/binding/build_core.py:builder"])
