@@ -26,7 +26,7 @@ def resting(minutes: pd.DataFrame) -> NDArray[np.bool_]:
 def smoothed(minutes: pd.DataFrame, column: str) -> Floats:
     """A column after a second-order Butterworth, run both ways so that it does not lag.
 
-    Minutes that are not `resting` are left out and get NaN. A break of over ten minutes restarts it.
+    Minutes that are not `resting` are left out and get NaN. A break over ten minutes restarts it.
     """
     from scipy import signal  # slow to import, and a belt's other tables do not need it
 
