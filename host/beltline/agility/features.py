@@ -46,7 +46,7 @@ def measure(recording: Motion | Recording, site: str = "thigh") -> Trial:
     """Find the trial in a recording, and its features. Rest before and after changes nothing."""
     motion = as_motion(recording)
     leg = level(motion)
-    found = find_movements(leg, calibrated=motion.units == "g")
+    found = find_movements(leg, motion.units == "g", motion.rate_hz)
     span = _span(found, len(leg.acc))
     acc = low_pass(leg.acc)[span]
     acc -= acc.mean()

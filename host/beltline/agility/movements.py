@@ -14,6 +14,9 @@ PERIODS_S = (0.2, 4.0)
 LEAST_RISE_DEG = 0.5
 LEAST_SWING_G = 0.02
 
+# In deviations of the noise: what each movement must reach, and what the taller ones must.
+_NOISE_DEVIATIONS = 6
+_CLEAR_OF_NOISE = 9
 _LEAST_SHARE = 0.12
 """Of the trial's taller movements. Low, since shrinking movements are the very sign sought."""
 
@@ -27,17 +30,21 @@ class Movements:
     found_in: str
 
 
-def find_movements(leg: Leg, calibrated: bool) -> Movements:
+def find_movements(leg: Leg, calibrated: bool, recorded_hz: float) -> Movements:
     """The tops of the lifts, or if only the blows of the foot show, the landings."""
-    knocks = Movements(*_in_acceleration(leg.acc, LEAST_SWING_G * calibrated), "acceleration")
+    noise = _noise_density(leg.acc, recorded_hz)
+    knocks = Movements(
+        *_in_acceleration(leg.acc, LEAST_SWING_G * calibrated, noise), "acceleration"
+    )
     if leg.inclination_deg is None:
         return knocks
-    lifts = Movements(*_peaks(leg.inclination_deg, LEAST_RISE_DEG), "inclination")
+    noise = _noise_density(leg.inclination_deg, recorded_hz)
+    lifts = Movements(*_peaks(leg.inclination_deg, LEAST_RISE_DEG, noise), "inclination")
     if not len(lifts.peaks):
         return knocks
     # An accelerometer that moves straight up and down, as on a shin, only seems to tilt.
-    tilt_g = np.sin(np.radians(np.median(lifts.sizes)))
-    seeming = leg.gyro_dps is None and len(knocks.peaks) and tilt_g < 0.1 * np.median(knocks.sizes)
+    tilt_g = np.sin(np.radians(lifts.sizes)).sum()
+    seeming = leg.gyro_dps is None and tilt_g < 0.15 * knocks.sizes.sum()
     return knocks if seeming else lifts
 
 
@@ -54,19 +61,19 @@ def _period_s(values: Array) -> float:
     return float(lag / RATE_HZ)
 
 
-def _in_acceleration(acc: Array, least: float) -> tuple[Indices, Array]:
+def _in_acceleration(acc: Array, least: float, noise: float) -> tuple[Indices, Array]:
     slow = smooth(acc, 0.02)
     if -slow.min() > 1.5 * slow.max():
         acc, slow = -acc, -slow
     # An impact may only ring, and then it shows in the size of the fast part alone.
     wave = slow + np.abs(acc - slow)
-    peaks, sizes = _peaks(wave, least, share=2 * _LEAST_SHARE, noisy=acc)
+    peaks, sizes = _peaks(wave, least, noise, 2 * _LEAST_SHARE)
     if len(peaks) < 3:
         return peaks, sizes
     dips = np.minimum.reduceat(slow, peaks)[:-1]
     if -np.quantile(dips, 0.3) > 0.6 * np.median(wave[peaks]):
         # Without a blow, push-off and landing look alike, but each lift has one dip, at its top.
-        return _peaks(np.maximum(-slow, 0), least / 2, share=2 * _LEAST_SHARE, noisy=acc / 2)
+        return _peaks(np.maximum(-slow, 0), least / 2, noise / 2, 2 * _LEAST_SHARE)
     return (peaks[1:], sizes[1:]) if _is_push_off(slow, peaks, dips) else (peaks, sizes)
 
 
@@ -81,14 +88,14 @@ def _is_push_off(acc: Array, peaks: Indices, dips: Array) -> bool:
 
 
 def _peaks(
-    values: Array, least: float, share: float = _LEAST_SHARE, noisy: Array | None = None
+    values: Array, least: float, noise: float, share: float = _LEAST_SHARE
 ) -> tuple[Indices, Array]:
     period_s = _period_s(values)
     sigma_s = min(period_s / 10, 0.12)
     # Rest on both sides lets a movement at the very edge count.
     wave = np.pad(smooth(values, sigma_s), 1)
-    white = median_abs_deviation(np.diff(values if noisy is None else noisy), scale="normal")
-    least = max(least, 5 * white / np.sqrt(2 * np.sqrt(np.pi) * sigma_s * RATE_HZ), 1e-9)
+    noise_left = noise / np.sqrt(2 * np.sqrt(np.pi) * sigma_s)
+    least = max(least, _NOISE_DEVIATIONS * noise_left, 1e-9)
     peaks, found = signal.find_peaks(
         wave, distance=0.55 * period_s * RATE_HZ, prominence=least, wlen=6 * period_s * RATE_HZ
     )
@@ -96,8 +103,18 @@ def _peaks(
     if not len(peaks):
         return peaks, sizes
     tall = np.median(np.sort(sizes)[-5:]) if len(sizes) >= 5 else sizes.max()
+    if tall < _CLEAR_OF_NOISE * noise_left:
+        return peaks[:0], sizes[:0]
     keep = sizes >= share * tall
     return _one_trial(peaks[keep] - 1, sizes[keep])
+
+
+def _noise_density(values: Array, recorded_hz: float) -> float:
+    """The sensor's white noise, per √Hz of sampling rate."""
+    # Second differences ignore smooth movement. Resampling ties neighbours, so some are skipped.
+    step = max(2, round(RATE_HZ / recorded_hz))
+    deviation = median_abs_deviation(np.diff(values[::step], 2), scale="normal") / np.sqrt(6)
+    return float(deviation / np.sqrt(min(recorded_hz, RATE_HZ)))
 
 
 def _one_trial(peaks: Indices, sizes: Array) -> tuple[Indices, Array]:

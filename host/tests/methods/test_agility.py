@@ -108,8 +108,9 @@ def test_a_halt_in_the_middle_does_not_end_the_trial(sensor):
 
 
 @pytest.mark.parametrize("sensor", SENSORS)
-def test_a_leg_at_rest_has_no_movements(sensor):
-    found = agility.measure(SENSORS[sensor](thigh([], [], rest_s=10))).features
+@pytest.mark.parametrize("rate_hz", [30, 100])
+def test_a_leg_at_rest_has_no_movements(sensor, rate_hz):
+    found = agility.measure(SENSORS[sensor](thigh([], [], rest_s=10, rate_hz=rate_hz))).features
     assert found["movements"] == 0
     assert np.isnan(found["mean_interval_s"])
 
