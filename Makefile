@@ -30,8 +30,9 @@ sizes: .venv/.firmware .venv/.built  ## Flash, RAM and the deepest stack, agains
 validate: .venv/.built  ## Every accuracy figure, from the public recordings in DATA
 	$(BIN)/beltline validate $(DATA)
 
-generate: .venv/.built  ## Rewrite firmware/generated
+generate: .venv/.built  ## Rewrite firmware/generated and docs/messages.md
 	$(BIN)/python -m beltline_codegen.dsp_tables firmware/generated
+	$(BIN)/python -m beltline_codegen.schema
 
 clean:
 	rm -rf .venv .pio build out host/beltline/*.so

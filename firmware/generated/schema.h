@@ -1,0 +1,338 @@
+/* Generated from host/beltline/schema/schema.toml by `make generate`. Do not edit. */
+/* clang-format off */
+#ifndef BL_SCHEMA_H
+#define BL_SCHEMA_H
+
+#include "bradykinesia.h"
+#include "codec.h"
+#include "core.h"
+
+#define BL_FIRMWARE_VERSION "0.1.0"
+#define BL_FIRMWARE_MAJOR 0U
+#define BL_FIRMWARE_MINOR 1U
+#define BL_FIRMWARE_PATCH 0U
+#define BL_PROTOCOL_VERSION 1U
+#define BL_FORMAT_VERSION 1U
+#define BL_MAX_FRAME_BYTES 504U
+#define BL_RECORD_BYTES 36U
+#define BL_RECORDS_PER_FRAME 13U
+#define BL_SAMPLES_PER_FRAME 80U
+
+enum {
+    BL_RECORD_MINUTE = 1,
+    BL_RECORD_FREEZE = 2,
+    BL_RECORD_DOSE = 3,
+    BL_RECORD_EVENT = 4,
+};
+
+enum {
+    BL_LOG_BOOT = 1,
+    BL_LOG_CLOCK_SET = 2,
+    BL_LOG_STUDY = 3,
+    BL_LOG_SENSOR_OVERRUN = 4,
+    BL_LOG_SENSOR_FAULT = 5,
+    BL_LOG_RADIO_FAULT = 6,
+    BL_LOG_BATTERY = 7,
+    BL_LOG_SHUT_DOWN = 8,
+    BL_LOG_STORE_FULL = 9,
+    BL_LOG_STORE_RESUMED = 10,
+    BL_LOG_TEST_MODE = 11,
+    BL_LOG_SELF_TEST = 12,
+    BL_LOG_CARD = 13,
+    BL_LOG_CLOCK_FAULT = 14,
+    BL_LOG_GAUGE_FAULT = 15,
+    BL_LOG_RECORDING = 16,
+};
+
+enum {
+    BL_CAUSE_UNKNOWN = 0,
+    BL_CAUSE_POWER = 1,
+    BL_CAUSE_PIN = 2,
+    BL_CAUSE_SOFTWARE = 3,
+    BL_CAUSE_WATCHDOG = 4,
+    BL_CAUSE_FAULT = 5,
+};
+
+enum {
+    BL_BOARD_SIMULATOR = 0,
+    BL_BOARD_SENSORTILE = 1,
+    BL_BOARD_NUCLEO = 2,
+};
+
+enum {
+    BL_PART_SENSOR = 1,
+    BL_PART_CLOCK = 2,
+    BL_PART_FLASH = 4,
+    BL_PART_RADIO = 8,
+    BL_PART_GAUGE = 16,
+    BL_PART_CARD = 32,
+};
+
+enum {
+    BL_OPTION_RAW = 1,
+};
+
+enum {
+    BL_CARD_OFF = 0,
+};
+
+enum {
+    BL_ERROR_UNKNOWN_MESSAGE = 1,
+    BL_ERROR_BAD_VERSION = 2,
+    BL_ERROR_BAD_LENGTH = 3,
+    BL_ERROR_BAD_VALUE = 4,
+    BL_ERROR_TOO_LONG = 5,
+    BL_ERROR_NOT_DOWNLOADED = 6,
+    BL_ERROR_WIRE_ONLY = 7,
+    BL_ERROR_OTHER_STUDY = 8,
+    BL_ERROR_STORE_FULL = 9,
+    BL_ERROR_FLASH_FAILED = 10,
+    BL_ERROR_NOT_TESTING = 11,
+};
+
+enum {
+    BL_MESSAGE_GET_INFO = 1,
+    BL_MESSAGE_SET_CLOCK = 2,
+    BL_MESSAGE_SET_UP = 3,
+    BL_MESSAGE_ERASE = 4,
+    BL_MESSAGE_SET_PASSKEY = 5,
+    BL_MESSAGE_READ = 6,
+    BL_MESSAGE_ACKNOWLEDGE = 7,
+    BL_MESSAGE_SET_LIVE = 8,
+    BL_MESSAGE_MARK_DOSE = 9,
+    BL_MESSAGE_SELF_TEST = 10,
+    BL_MESSAGE_TEST_BEGIN = 16,
+    BL_MESSAGE_TEST_START = 17,
+    BL_MESSAGE_TEST_PUSH = 18,
+    BL_MESSAGE_TEST_STAMP = 19,
+    BL_MESSAGE_TEST_STOP = 20,
+    BL_MESSAGE_TEST_END = 21,
+    BL_MESSAGE_DONE = 128,
+    BL_MESSAGE_ERROR = 129,
+    BL_MESSAGE_INFO = 130,
+    BL_MESSAGE_RECORDS = 131,
+    BL_MESSAGE_LIVE = 132,
+    BL_MESSAGE_TEST_OUTPUT = 133,
+};
+
+/* The start of every record. */
+typedef struct {
+    uint32_t number; /* Rises through the belt's life, with gaps */
+    uint8_t version; /* Of the format */
+    uint8_t kind; /* A `record` value */
+    uint16_t era; /* 0 if the record's time is UTC; else it names one run of an unset clock */
+    uint16_t model; /* The low half of the hash of the model that made it */
+} bl_record_head;
+#define BL_RECORD_HEAD_BYTES 9U
+extern const bl_layout bl_record_head_layout;
+
+/* One clock minute. */
+#define BL_MINUTE_BYTES 27U
+extern const bl_layout bl_minute_layout;
+
+/* One freezing episode. */
+#define BL_FREEZE_BYTES 16U
+extern const bl_layout bl_freeze_layout;
+
+/* A dose mark. */
+typedef struct {
+    uint64_t time_ms; /* On the belt's clock */
+    uint16_t token; /* The host's; a mark repeated after a reset has the same one */
+    uint8_t label[19]; /* What was taken */
+} bl_dose;
+#define BL_DOSE_BYTES 27U
+extern const bl_layout bl_dose_layout;
+
+/* Something that happened to the belt. */
+typedef struct {
+    uint64_t time_ms; /* On the belt's clock */
+    uint8_t what; /* A `log` value */
+    uint32_t value; /* See `log` */
+    uint32_t detail; /* See `log` */
+    uint64_t extra; /* See `log` */
+} bl_event;
+#define BL_EVENT_BYTES 23U
+extern const bl_layout bl_event_layout;
+
+/* What the core learns about its wearer. */
+#define BL_TUNING_BYTES 68U
+extern const bl_layout bl_tuning_layout;
+
+/* What survives a reset. It fills a settings slot up to the checksum. */
+typedef struct {
+    uint32_t number; /* Of the slot */
+    uint8_t version; /* Of the format */
+    uint8_t options; /* `option` bits */
+    uint16_t era; /* The last one given out */
+    uint64_t study; /* Chosen at random by the host; the serial number before the first set-up */
+    uint32_t first; /* The study's first record number */
+    uint32_t acknowledged; /* Records below it are safe on a host */
+    uint32_t passkey; /* All ones if there is none */
+    bl_tuning tuning; /* What the belt has learnt */
+    uint8_t pseudonym[32]; /* The wearer */
+    uint8_t zone[40]; /* An IANA name, or an offset as +01:00 */
+    uint8_t reserved[28]; /* Zeros */
+} bl_settings;
+#define BL_SETTINGS_BYTES 196U
+extern const bl_layout bl_settings_layout;
+
+/* The start of every frame. */
+typedef struct {
+    uint8_t version; /* Of the protocol */
+    uint8_t type; /* The message */
+    uint16_t tag; /* Chosen by the host for each request, and repeated in what answers it */
+} bl_frame_head;
+#define BL_FRAME_HEAD_BYTES 4U
+extern const bl_layout bl_frame_head_layout;
+
+/* Sets the clock, and logs the change. */
+typedef struct {
+    uint64_t utc_ms; /* Since 1970; from the year 2000 to 2096 */
+} bl_set_clock_message;
+#define BL_SET_CLOCK_BYTES 6U
+extern const bl_layout bl_set_clock_layout;
+
+/* With a new `study`, erases the diary and the tuning and begins it. With the current one, changes all but the pseudonym. */
+typedef struct {
+    uint64_t study; /* Random, and not 0 */
+    uint8_t force; /* 1 erases even what has not been acknowledged */
+    uint8_t options; /* `option` bits */
+    uint16_t threshold_q8; /* Fluency in m/s² × 256, or 0 to self-tune */
+    uint8_t pseudonym[32]; /* The wearer */
+    uint8_t zone[40]; /* An IANA name, or an offset as +01:00 */
+} bl_set_up_message;
+#define BL_SET_UP_BYTES 84U
+extern const bl_layout bl_set_up_layout;
+
+/* As `set_up` with every setting blank. The passkey stays. */
+typedef struct {
+    uint64_t study; /* Random, and not 0 */
+    uint8_t force; /* As in `set_up` */
+} bl_erase_message;
+#define BL_ERASE_BYTES 9U
+extern const bl_layout bl_erase_layout;
+
+/* Sets the passkey and forgets every bond. Over the wire only. */
+typedef struct {
+    uint32_t passkey; /* 0 to 999,999; all ones turns pairing off */
+} bl_set_passkey_message;
+#define BL_SET_PASSKEY_BYTES 4U
+extern const bl_layout bl_set_passkey_layout;
+
+/* Answered by `records` frames that cover the range. Another request on the link stops them. */
+typedef struct {
+    uint64_t study; /* From `info` */
+    uint32_t first; /* The first number wanted */
+    uint32_t end; /* One past the last; at most `info.end` */
+} bl_read_message;
+#define BL_READ_BYTES 16U
+extern const bl_layout bl_read_layout;
+
+/* Lets the belt overwrite records when it needs the room. */
+typedef struct {
+    uint64_t study; /* From `info` */
+    uint32_t end; /* Records below it are safely stored */
+} bl_acknowledge_message;
+#define BL_ACKNOWLEDGE_BYTES 12U
+extern const bl_layout bl_acknowledge_layout;
+
+/* Starts or stops `live` frames. They also stop when the link closes or the belt resets. */
+typedef struct {
+    uint8_t on; /* 1 or 0 */
+} bl_set_live_message;
+#define BL_SET_LIVE_BYTES 1U
+extern const bl_layout bl_set_live_layout;
+
+/* Stores a dose mark at the belt's present time. */
+typedef struct {
+    uint16_t token; /* Random */
+    uint8_t label[19]; /* What was taken */
+} bl_mark_dose_message;
+#define BL_MARK_DOSE_BYTES 21U
+extern const bl_layout bl_mark_dose_layout;
+
+/* Pauses recording and gives the link a fresh core. Each later step's tag is one more than the last. */
+typedef struct {
+    uint8_t trace; /* 1 also returns the 40 Hz samples and the spectra */
+    bl_tuning tuning; /* To start from */
+} bl_test_begin_message;
+#define BL_TEST_BEGIN_BYTES 69U
+extern const bl_layout bl_test_begin_layout;
+
+/* Begins a run of samples. */
+typedef struct {
+    int64_t first_ns; /* The next sample's time */
+    uint32_t period_ns; /* The nominal period */
+} bl_test_start_message;
+#define BL_TEST_START_BYTES 12U
+extern const bl_layout bl_test_start_layout;
+
+/* A reading of the clock. */
+typedef struct {
+    int64_t next_ns; /* The next sample's time */
+} bl_test_stamp_message;
+#define BL_TEST_STAMP_BYTES 8U
+extern const bl_layout bl_test_stamp_layout;
+
+/* The answer to any request that names no other. */
+typedef struct {
+    uint32_t value; /* In test mode, the `test_output` frames sent since `test_begin` */
+} bl_done_message;
+#define BL_DONE_BYTES 4U
+extern const bl_layout bl_done_layout;
+
+/* The request was refused. */
+typedef struct {
+    uint8_t code; /* An `error` value */
+} bl_error_message;
+#define BL_ERROR_BYTES 1U
+extern const bl_layout bl_error_layout;
+
+/* Identity and status. */
+typedef struct {
+    uint32_t serial; /* Shown as eight hex digits */
+    uint8_t board; /* A `board` value */
+    uint8_t firmware[3]; /* Major, minor, patch */
+    uint32_t model; /* The model's hash */
+    uint64_t study; /* As in `settings` */
+    uint64_t clock_ms; /* The belt's clock */
+    uint16_t era; /* 0 if that is UTC */
+    uint32_t first; /* No record below it is held */
+    uint32_t acknowledged; /* Records below it are safe on a host */
+    uint32_t end; /* The next record's number */
+    uint32_t room; /* Records that still fit */
+    uint32_t period_ns; /* The sensor's measured period; 0 while no samples come */
+    uint16_t battery_mv; /* 0 if unknown */
+    uint8_t battery_percent; /* Of a full charge */
+    uint16_t threshold_q8; /* The fluency threshold in use */
+    uint8_t threshold_rule; /* 0 none yet, 1 gap, 2 mode, 3 set */
+    uint8_t options; /* `option` bits */
+    uint8_t card; /* A `card` value */
+    uint8_t full; /* Minutes are being dropped */
+    uint8_t has_passkey; /* Pairing is possible */
+    uint8_t testing; /* In test mode */
+    uint8_t erasing; /* An earlier study's pages are still being wiped */
+    uint8_t reserved; /* Zeros */
+    uint8_t pseudonym[32]; /* The wearer */
+    uint8_t zone[40]; /* An IANA name, or an offset as +01:00 */
+} bl_info_message;
+#define BL_INFO_BYTES 129U
+extern const bl_layout bl_info_layout;
+
+/* Followed by every record that the belt holds in the range, 36 bytes each. */
+typedef struct {
+    uint32_t first; /* The start of the range */
+    uint32_t end; /* One past its end */
+} bl_records_message;
+#define BL_RECORDS_BYTES 8U
+extern const bl_layout bl_records_layout;
+
+/* Followed by one of the core's events, laid out as in firmware/core/events.h. */
+typedef struct {
+    uint32_t index; /* Counts from 0 at `test_begin` */
+    uint8_t kind; /* A `bl_event_kind` */
+} bl_test_output_message;
+#define BL_TEST_OUTPUT_BYTES 5U
+extern const bl_layout bl_test_output_layout;
+
+#endif
