@@ -16,10 +16,8 @@
 #ifndef BL_APP_H
 #define BL_APP_H
 
+#include "app_state.h"
 #include "port.h"
-#include "state.h"
-
-#define BL_NO_PASSKEY 0xFFFFFFFFU
 
 typedef struct {
     uint32_t serial;      /* unique to the chip; shown as eight upper-case hex digits */

@@ -1,0 +1,91 @@
+#include "app.h"
+
+#include "journal.h"
+#include "protocol.h"
+#include "recorder.h"
+#include "test_mode.h"
+
+#define TICK_SHIFT 30U
+#define QUIET_TICKS 559U /* ten minutes */
+#define BATTERY_STEP_PERCENT 10U
+#define FAULTS                                                                                     \
+    (1U << BL_LOG_SENSOR_OVERRUN | 1U << BL_LOG_SENSOR_FAULT | 1U << BL_LOG_RADIO_FAULT |          \
+     1U << BL_LOG_CLOCK_FAULT | 1U << BL_LOG_GAUGE_FAULT)
+
+/* Each run of an unset clock gets a name of its own, so that a host never places one run's minutes
+ * with another's offset. */
+static void renew_settings(bl_app *app, bool clock_kept) {
+    bl_settings settings = app->store.settings;
+    if (settings.study == 0) {
+        settings.study = app->serial; /* so that no request meant for another belt matches */
+    }
+    if (!bl_port_clock_is_set(app->port)) {
+        if (!clock_kept || settings.era == 0) {
+            settings.era = (uint16_t)(settings.era % UINT16_MAX + 1U);
+        }
+        app->journal.era = settings.era;
+    }
+    /* Saved even if unchanged: a slot whose write was cut may read well today and fault later. */
+    (void)bl_store_save(&app->store, &settings);
+}
+
+void bl_app_boot(bl_app *app, bl_port *port, const bl_model *model, const bl_boot *boot) {
+    /* Byte by byte, because a compound literal of this size could land on the stack. */
+    for (uint32_t i = 0; i < sizeof *app; i++) {
+        ((uint8_t *)app)[i] = 0;
+    }
+    app->port = port;
+    app->model = model;
+    app->serial = boot->serial;
+    app->board = boot->board;
+    app->sessions[BL_LINK_WIRE].open = true;
+    bl_store_open(&app->store, port, boot->flash_pages);
+    renew_settings(app, boot->clock_kept);
+    bl_recorder_reset(app);
+    (void)bl_journal_event(app, BL_LOG_BOOT, boot->cause, boot->detail, model->hash);
+}
+
+bool bl_app_poll(bl_app *app) {
+    bl_test_poll(app);
+    bl_recorder_poll(app);
+    if (bl_store_is_wiping(&app->store)) {
+        bl_store_wipe(&app->store);
+    }
+    const bool wire = bl_protocol_poll(app, BL_LINK_WIRE);
+    const bool radio = bl_protocol_poll(app, BL_LINK_RADIO);
+    return wire || radio || bl_store_is_wiping(&app->store);
+}
+
+void bl_app_shut_down(bl_app *app) {
+    bl_test_abandon(app);
+    bl_app_sensor_stop(app);
+    bl_recorder_close(app);
+    bl_recorder_reset(app);
+    (void)bl_journal_event(app, BL_LOG_SHUT_DOWN, 0, 0, 0);
+}
+
+void bl_app_log(bl_app *app, uint8_t what, uint32_t value) {
+    if (what < BL_LOG_KINDS && (FAULTS >> what & 1U) != 0) {
+        const uint32_t now = (uint32_t)((uint64_t)bl_port_clock_ns(app->port) >> TICK_SHIFT);
+        if (now < app->journal.quiet_until[what]) {
+            return;
+        }
+        app->journal.quiet_until[what] = now + QUIET_TICKS;
+    }
+    (void)bl_journal_event(app, what, value, 0, 0);
+}
+
+void bl_app_battery(bl_app *app, uint16_t millivolts, uint8_t percent) {
+    const uint32_t logged = app->logged_percent;
+    const uint32_t change = percent > logged ? percent - logged : logged - percent;
+    if (app->battery_mv == 0 || change >= BATTERY_STEP_PERCENT) {
+        app->logged_percent = percent;
+        (void)bl_journal_event(app, BL_LOG_BATTERY, percent, millivolts, 0);
+    }
+    app->battery_mv = millivolts > 0 ? millivolts : 1U;
+    app->battery_percent = percent;
+}
+
+uint32_t bl_app_passkey(const bl_app *app) {
+    return app->store.settings.passkey;
+}

@@ -1,0 +1,64 @@
+/* The application's memory. A port allocates it, and leaves its members alone. */
+#ifndef BL_APP_STATE_H
+#define BL_APP_STATE_H
+
+#include "core.h"
+#include "frame.h"
+#include "store.h"
+
+#define BL_LOG_KINDS 16U /* the kinds below this can be rationed */
+
+typedef struct {
+    bl_parser parser;
+    uint32_t read_next; /* a download is under way while this is below `read_end` */
+    uint32_t read_end;
+    uint16_t read_tag;
+    uint16_t live_tag;
+    bool live;
+    bool open;
+} bl_session;
+
+typedef struct {
+    uint32_t quiet_until[BL_LOG_KINDS]; /* the clock in units of 2^30 ns, about a second */
+    uint32_t dropped;                   /* records that found the diary full */
+    uint16_t era;                       /* 0 while the clock is UTC */
+} bl_journal;
+
+typedef struct {
+    int64_t next_ns;    /* of the sensor's next sample */
+    uint32_t period_ns; /* 0 while the sensor is stopped */
+    uint32_t unsaved_minutes;
+    bool minute_ended;
+    bool running; /* the core is in a run of the sensor's samples */
+    bool announced;
+} bl_recorder;
+
+typedef struct {
+    int64_t heard_ns;
+    uint32_t outputs;
+    bl_link link;
+    uint16_t tag; /* of the last step */
+    bool active;
+    bool begun; /* `link`, `tag` and `outputs` describe a test, which may have ended */
+    bool running;
+} bl_test;
+
+typedef struct {
+    bl_core core; /* the wearer's, or in test mode the host's */
+    bl_port *port;
+    const bl_model *model;
+    bl_store store;
+    bl_journal journal;
+    bl_recorder recorder;
+    bl_test test;
+    bl_session sessions[BL_LINKS];
+    uint32_t serial;
+    uint32_t last_dose; /* the checksum of the last mark, to know a repeat */
+    uint16_t battery_mv;
+    uint8_t battery_percent;
+    uint8_t logged_percent;
+    uint8_t board;
+    uint8_t card; /* BL_CARD_* */
+} bl_app;
+
+#endif

@@ -1,0 +1,235 @@
+#include "protocol.h"
+
+#include "app.h"
+#include "commands.h"
+#include "journal.h"
+#include "recorder.h"
+#include "test_mode.h"
+
+#include <stddef.h>
+
+#define FIRST_ANSWER_TYPE 0x80U
+#define FRAMING_BYTES (BL_FRAME_HEAD_BYTES + BL_CRC_BYTES)
+
+_Static_assert(FRAMING_BYTES + BL_RECORDS_BYTES + BL_RECORDS_PER_FRAME * BL_RECORD_BYTES <=
+                   BL_MAX_FRAME_BYTES,
+               "the records fit");
+_Static_assert(FRAMING_BYTES + 6U * BL_SAMPLES_PER_FRAME <= BL_MAX_FRAME_BYTES, "the samples fit");
+
+typedef union {
+    bl_set_clock_message set_clock;
+    bl_set_up_message set_up;
+    bl_erase_message erase;
+    bl_set_passkey_message set_passkey;
+    bl_read_message read;
+    bl_acknowledge_message acknowledge;
+    bl_set_live_message set_live;
+    bl_mark_dose_message mark_dose;
+    bl_test_begin_message test_begin;
+} request;
+
+static const bl_layout *const layouts[] = {
+    [BL_MESSAGE_SET_CLOCK] = &bl_set_clock_layout,
+    [BL_MESSAGE_SET_UP] = &bl_set_up_layout,
+    [BL_MESSAGE_ERASE] = &bl_erase_layout,
+    [BL_MESSAGE_SET_PASSKEY] = &bl_set_passkey_layout,
+    [BL_MESSAGE_READ] = &bl_read_layout,
+    [BL_MESSAGE_ACKNOWLEDGE] = &bl_acknowledge_layout,
+    [BL_MESSAGE_SET_LIVE] = &bl_set_live_layout,
+    [BL_MESSAGE_MARK_DOSE] = &bl_mark_dose_layout,
+    [BL_MESSAGE_TEST_BEGIN] = &bl_test_begin_layout,
+};
+
+static void send(const bl_app *app, bl_link link, uint8_t type, uint16_t tag,
+                 const bl_layout *layout, const void *message) {
+    bl_writer writer;
+    bl_frame_begin(&writer, app->port, link, type, tag);
+    bl_frame_add_message(&writer, layout, message);
+    (void)bl_frame_end(&writer);
+}
+
+static void send_outcome(const bl_app *app, bl_link link, uint16_t tag, uint8_t error,
+                         uint32_t value) {
+    if (error != 0) {
+        send(app, link, BL_MESSAGE_ERROR, tag, &bl_error_layout, &(bl_error_message){error});
+    } else {
+        send(app, link, BL_MESSAGE_DONE, tag, &bl_done_layout, &(bl_done_message){value});
+    }
+}
+
+static void send_info(const bl_app *app, bl_link link, uint16_t tag) {
+    const bl_settings *settings = &app->store.settings;
+    const bl_threshold threshold = bl_threshold_of(bl_recorder_tuning(app));
+    const bool full = bl_journal_is_full(app);
+    bl_info_message info = {
+        .serial = app->serial,
+        .board = app->board,
+        .firmware = {BL_FIRMWARE_MAJOR, BL_FIRMWARE_MINOR, BL_FIRMWARE_PATCH},
+        .model = app->model->hash,
+        .study = settings->study,
+        .clock_ms = bl_journal_now_ms(app),
+        .era = app->journal.era,
+        .first = bl_store_first(&app->store),
+        .acknowledged = settings->acknowledged,
+        .end = app->store.diary.end,
+        .room = full ? 0 : bl_store_room(&app->store) - BL_RESERVED_SLOTS,
+        .period_ns =
+            app->recorder.running ? bl_core_period_ns(&app->core) : app->recorder.period_ns,
+        .battery_mv = app->battery_mv,
+        .battery_percent = app->battery_percent,
+        .threshold_q8 = threshold.value_q8,
+        .threshold_rule = (uint8_t)threshold.rule,
+        .options = settings->options,
+        .card = app->card,
+        .full = full,
+        .has_passkey = settings->passkey != BL_NO_PASSKEY,
+        .testing = app->test.active,
+        .erasing = bl_store_is_wiping(&app->store),
+    };
+    bl_copy_bytes(info.pseudonym, settings->pseudonym, sizeof info.pseudonym);
+    bl_copy_bytes(info.zone, settings->zone, sizeof info.zone);
+    send(app, link, BL_MESSAGE_INFO, tag, &bl_info_layout, &info);
+}
+
+static uint8_t begin_read(bl_app *app, bl_link link, uint16_t tag, const bl_read_message *read) {
+    if (read->study != app->store.settings.study) {
+        return BL_ERROR_OTHER_STUDY;
+    }
+    if (read->first >= read->end || read->end > app->store.diary.end) {
+        return BL_ERROR_BAD_VALUE;
+    }
+    app->sessions[link].read_next = read->first;
+    app->sessions[link].read_end = read->end;
+    app->sessions[link].read_tag = tag;
+    return 0;
+}
+
+bool bl_protocol_poll(bl_app *app, bl_link link) {
+    bl_session *session = &app->sessions[link];
+    if (session->read_next >= session->read_end) {
+        return false;
+    }
+    const uint32_t held = bl_store_first(&app->store);
+    const uint32_t first = session->read_next > held ? session->read_next : held;
+    const uint32_t limit = first + BL_RECORDS_PER_FRAME;
+    const bl_records_message range = {session->read_next,
+                                      limit < session->read_end ? limit : session->read_end};
+    bl_writer writer;
+    bl_frame_begin(&writer, app->port, link, BL_MESSAGE_RECORDS, session->read_tag);
+    bl_frame_add_message(&writer, &bl_records_layout, &range);
+    for (uint32_t number = first; number < range.end; number++) {
+        uint8_t slot[BL_SLOT_BYTES];
+        if (bl_ring_read(&app->store.diary, number, slot)) {
+            bl_frame_add(&writer, slot, BL_RECORD_BYTES);
+        }
+    }
+    session->read_next = bl_frame_end(&writer) ? range.end : session->read_end;
+    return session->read_next < session->read_end;
+}
+
+static void dispatch(bl_app *app, bl_link link, const bl_frame *frame, const request *body) {
+    const uint16_t tag = frame->head.tag;
+    uint8_t error = 0;
+    uint32_t value = 0;
+    switch (frame->head.type) {
+    case BL_MESSAGE_GET_INFO:
+        send_info(app, link, tag);
+        return;
+    case BL_MESSAGE_READ:
+        error = begin_read(app, link, tag, &body->read);
+        if (error == 0) {
+            return;
+        }
+        break;
+    case BL_MESSAGE_SET_CLOCK:
+        error = bl_command_set_clock(app, &body->set_clock);
+        break;
+    case BL_MESSAGE_SET_UP:
+        error = bl_command_set_up(app, &body->set_up);
+        break;
+    case BL_MESSAGE_ERASE:
+        error = bl_command_erase(app, &body->erase);
+        break;
+    case BL_MESSAGE_SET_PASSKEY:
+        error = bl_command_set_passkey(app, link, &body->set_passkey);
+        if (error == 0) {
+            bl_app_link(app, BL_LINK_RADIO, false);
+            bl_port_passkey_changed(app->port);
+        }
+        break;
+    case BL_MESSAGE_ACKNOWLEDGE:
+        error = bl_command_acknowledge(app, &body->acknowledge);
+        break;
+    case BL_MESSAGE_SET_LIVE:
+        app->sessions[link].live = body->set_live.on != 0;
+        app->sessions[link].live_tag = tag;
+        break;
+    case BL_MESSAGE_MARK_DOSE:
+        error = bl_command_mark_dose(app, &body->mark_dose);
+        break;
+    case BL_MESSAGE_SELF_TEST:
+        value = bl_command_self_test(app);
+        break;
+    case BL_MESSAGE_TEST_BEGIN:
+        bl_test_begin(app, link, tag, &body->test_begin);
+        break;
+    case BL_MESSAGE_TEST_START:
+    case BL_MESSAGE_TEST_PUSH:
+    case BL_MESSAGE_TEST_STAMP:
+    case BL_MESSAGE_TEST_STOP:
+    case BL_MESSAGE_TEST_END:
+        error = bl_test_step(app, link, frame);
+        value = app->test.outputs;
+        break;
+    default:
+        error = BL_ERROR_UNKNOWN_MESSAGE;
+        break;
+    }
+    send_outcome(app, link, tag, error, value);
+}
+
+static void answer(bl_app *app, bl_link link, const bl_frame *frame, bl_frame_status status) {
+    const uint8_t type = frame->head.type;
+    const bl_layout *layout = type <= BL_MESSAGE_TEST_BEGIN ? layouts[type] : NULL;
+    app->sessions[link].read_end = 0;
+    if (status == BL_FRAME_TOO_LONG) {
+        send_outcome(app, link, frame->head.tag, BL_ERROR_TOO_LONG, 0);
+    } else if (frame->head.version != BL_PROTOCOL_VERSION) {
+        send_outcome(app, link, frame->head.tag, BL_ERROR_BAD_VERSION, 0);
+    } else if (layout != NULL && frame->body_bytes < layout->packed_bytes) {
+        send_outcome(app, link, frame->head.tag, BL_ERROR_BAD_LENGTH, 0);
+    } else {
+        request body = {0};
+        if (layout != NULL) {
+            bl_decode(layout, frame->body, &body);
+        }
+        dispatch(app, link, frame, &body);
+    }
+}
+
+void bl_app_receive(bl_app *app, bl_link link, const uint8_t *bytes, uint32_t count) {
+    bl_session *session = &app->sessions[link];
+    for (uint32_t i = 0; i < count && session->open; i++) {
+        bl_frame frame;
+        const bl_frame_status status = bl_frame_parse(&session->parser, bytes[i], &frame);
+        /* Answering an answer would never end on a line that echoes. */
+        if (status != BL_FRAME_NONE && frame.head.type < FIRST_ANSWER_TYPE) {
+            answer(app, link, &frame, status);
+        }
+    }
+}
+
+void bl_app_link(bl_app *app, bl_link link, bool open) {
+    bl_session *session = &app->sessions[link];
+    open = open && (link == BL_LINK_WIRE || bl_app_passkey(app) != BL_NO_PASSKEY);
+    if (open == session->open) {
+        return;
+    }
+    bl_frame_reset(&session->parser);
+    session->read_end = 0;
+    session->live = false;
+    session->open = open;
+    if (app->test.link == link) {
+        bl_test_abandon(app);
+    }
+}

@@ -1,0 +1,136 @@
+#include "recorder.h"
+
+#include "app.h"
+#include "journal.h"
+
+#define SAVE_EVERY_MINUTES 10U
+
+static void on_event(void *context, bl_event_kind kind, const void *event, uint32_t size) {
+    bl_app *app = context;
+    (void)size;
+    if (kind == BL_EVENT_MINUTE) {
+        (void)bl_journal_add(app, BL_RECORD_MINUTE, &bl_minute_layout, event);
+        app->recorder.unsaved_minutes++;
+        app->recorder.minute_ended = true;
+    } else if (kind == BL_EVENT_FREEZE) {
+        (void)bl_journal_add(app, BL_RECORD_FREEZE, &bl_freeze_layout, event);
+    }
+}
+
+static bool same_tuning(const bl_tuning *a, const bl_tuning *b) {
+    for (uint32_t i = 0; i < sizeof *a; i++) {
+        if (((const uint8_t *)a)[i] != ((const uint8_t *)b)[i]) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void save_tuning(bl_app *app) {
+    app->recorder.unsaved_minutes = 0;
+    if (!same_tuning(&app->core.tuning, &app->store.settings.tuning)) {
+        bl_settings settings = app->store.settings;
+        settings.tuning = app->core.tuning;
+        (void)bl_store_save(&app->store, &settings);
+    }
+}
+
+static void begin_run(bl_app *app) {
+    bl_recorder *recorder = &app->recorder;
+    recorder->running = bl_core_start(&app->core, recorder->next_ns, recorder->period_ns);
+    if (recorder->running && !recorder->announced) {
+        recorder->announced = true;
+        (void)bl_journal_event(app, BL_LOG_RECORDING, 0, 0, (uint64_t)recorder->next_ns);
+    }
+}
+
+void bl_recorder_reset(bl_app *app) {
+    bl_core_init(&app->core, app->model, (bl_sink){on_event, app});
+    app->core.tuning = app->store.settings.tuning;
+    app->recorder.running = false;
+}
+
+void bl_recorder_break(bl_app *app) {
+    if (app->recorder.running) {
+        app->recorder.running = false;
+        app->recorder.period_ns = bl_core_period_ns(&app->core);
+        bl_core_stop(&app->core);
+    }
+}
+
+void bl_recorder_close(bl_app *app) {
+    if (!app->test.active) {
+        bl_recorder_break(app);
+        bl_core_finish(&app->core);
+        save_tuning(app);
+    }
+}
+
+const bl_tuning *bl_recorder_tuning(const bl_app *app) {
+    return app->test.active ? &app->store.settings.tuning : &app->core.tuning;
+}
+
+void bl_recorder_poll(bl_app *app) {
+    if (!app->recorder.minute_ended || app->test.active) {
+        return;
+    }
+    app->recorder.minute_ended = false;
+    /* The histogram may lose a few minutes to a power cut; the threshold itself never does. */
+    if (app->recorder.unsaved_minutes >= SAVE_EVERY_MINUTES ||
+        bl_threshold_of(&app->core.tuning).value_q8 !=
+            bl_threshold_of(&app->store.settings.tuning).value_q8) {
+        save_tuning(app);
+    }
+}
+
+bool bl_recorder_set_clock(bl_app *app, uint64_t utc_ms) {
+    const int64_t utc_ns = (int64_t)utc_ms * BL_NS_PER_MS;
+    const bool was_unset = app->journal.era != 0;
+    if (was_unset && bl_store_room(&app->store) == 0) {
+        return false;
+    }
+    bl_recorder_break(app);
+    if (was_unset && !app->test.active) {
+        /* The open minute, and the smoothing of those before it, belong to the old clock. */
+        bl_recorder_close(app);
+        bl_recorder_reset(app);
+    }
+    (void)bl_journal_event(app, BL_LOG_CLOCK_SET, 0, 0, utc_ms);
+    const int64_t step_ns = utc_ns - bl_port_clock_ns(app->port);
+    bl_port_clock_set(app->port, utc_ns);
+    app->recorder.next_ns += step_ns;
+    app->test.heard_ns += step_ns;
+    app->journal = (bl_journal){.dropped = app->journal.dropped};
+    return true;
+}
+
+void bl_app_sensor_start(bl_app *app, int64_t first_ns, uint32_t period_ns) {
+    app->recorder.next_ns = first_ns;
+    app->recorder.period_ns = period_ns;
+    if (!app->test.active) {
+        begin_run(app);
+    }
+}
+
+void bl_app_samples(bl_app *app, const int16_t *xyz, uint32_t count) {
+    bl_recorder *recorder = &app->recorder;
+    if (!recorder->running && recorder->period_ns != 0 && !app->test.active) {
+        begin_run(app);
+    }
+    if (recorder->running) {
+        bl_core_push(&app->core, xyz, count);
+    }
+    recorder->next_ns += (int64_t)((uint64_t)count * recorder->period_ns);
+}
+
+void bl_app_stamp(bl_app *app, int64_t next_ns) {
+    app->recorder.next_ns = next_ns;
+    if (app->recorder.running) {
+        bl_core_stamp(&app->core, next_ns);
+    }
+}
+
+void bl_app_sensor_stop(bl_app *app) {
+    bl_recorder_break(app);
+    app->recorder.period_ns = 0;
+}

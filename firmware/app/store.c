@@ -1,0 +1,79 @@
+#include "store.h"
+
+/* 60 slots. A save every ten minutes takes 11 years to reach the flash's 10,000 erases. */
+#define SETTINGS_PAGES 6U
+#define SETTINGS_SLOT_BYTES (BL_SETTINGS_BYTES + BL_CRC_BYTES)
+
+_Static_assert(SETTINGS_SLOT_BYTES % BL_CELL_BYTES == 0, "a slot is whole cells");
+_Static_assert(BL_SLOT_BYTES % BL_CELL_BYTES == 0, "a slot is whole cells");
+
+void bl_store_open(bl_store *store, bl_port *port, uint32_t pages) {
+    uint8_t slot[SETTINGS_SLOT_BYTES];
+    bl_ring *ring = &store->settings_ring;
+    const uint32_t oldest = bl_ring_open(ring, port, 0, SETTINGS_PAGES, sizeof slot, 0, slot);
+    store->settings = (bl_settings){.version = BL_FORMAT_VERSION, .passkey = BL_NO_PASSKEY};
+    const uint32_t first = oldest > bl_ring_first(ring) ? oldest : bl_ring_first(ring);
+    for (uint32_t end = ring->end; end > first; end--) {
+        if (bl_ring_read(ring, end - 1U, slot)) {
+            bl_decode(&bl_settings_layout, slot, &store->settings);
+            break;
+        }
+    }
+    store->wiped = bl_ring_open(&store->diary, port, SETTINGS_PAGES, pages - SETTINGS_PAGES,
+                                BL_SLOT_BYTES, store->settings.acknowledged, slot);
+}
+
+bool bl_store_save(bl_store *store, const bl_settings *settings) {
+    uint8_t slot[SETTINGS_SLOT_BYTES];
+    bl_encode(&bl_settings_layout, settings, slot);
+    if (!bl_ring_append(&store->settings_ring, slot, store->settings.number)) {
+        return false;
+    }
+    bl_decode(&bl_settings_layout, slot, &store->settings);
+    return true;
+}
+
+bool bl_store_begin_study(bl_store *store, bl_settings *settings) {
+    settings->first = bl_ring_page_ceiling(&store->diary, store->diary.end);
+    settings->acknowledged = settings->first;
+    if (!bl_store_save(store, settings)) {
+        return false;
+    }
+    /* A second copy, so that one decayed slot cannot file this wearer under the last one. */
+    (void)bl_store_save(store, settings);
+    store->diary.end = settings->first;
+    return true;
+}
+
+void bl_store_wipe(bl_store *store) {
+    if (store->wiped < bl_ring_first(&store->diary)) {
+        store->wiped = bl_ring_first(&store->diary);
+    }
+    if (bl_store_is_wiping(store)) {
+        (void)bl_ring_erase(&store->diary, store->wiped);
+        store->wiped += store->diary.per_page;
+    }
+}
+
+uint32_t bl_store_first(const bl_store *store) {
+    const uint32_t held = bl_ring_first(&store->diary);
+    return held > store->settings.first ? held : store->settings.first;
+}
+
+uint32_t bl_store_room(const bl_store *store) {
+    return bl_ring_room(&store->diary, store->settings.acknowledged);
+}
+
+bool bl_store_holds_unsaved(const bl_store *store) {
+    for (uint32_t number = store->settings.acknowledged; number < store->diary.end; number++) {
+        uint8_t slot[BL_SLOT_BYTES];
+        bl_record_head head;
+        if (bl_ring_read(&store->diary, number, slot)) {
+            bl_decode(&bl_record_head_layout, slot, &head);
+            if (head.kind != BL_RECORD_EVENT) {
+                return true;
+            }
+        }
+    }
+    return false;
+}

@@ -1,0 +1,40 @@
+/* The flash: one ring of settings, of which the newest counts, and one of diary records. */
+#ifndef BL_STORE_H
+#define BL_STORE_H
+
+#include "ring.h"
+#include "schema.h"
+
+#define BL_NO_PASSKEY 0xFFFFFFFFU
+#define BL_SLOT_BYTES (BL_RECORD_BYTES + BL_CRC_BYTES)
+/* Slots kept back, so that a full diary can still say so and log the setting of its clock. */
+#define BL_RESERVED_SLOTS 16U
+
+typedef struct {
+    bl_settings settings; /* as last saved */
+    bl_ring settings_ring;
+    bl_ring diary;
+    uint32_t wiped; /* pages from this number up to `settings.first` hold an earlier study */
+} bl_store;
+
+void bl_store_open(bl_store *store, bl_port *port, uint32_t pages);
+
+/* Replaces the settings, all or nothing. */
+bool bl_store_save(bl_store *store, const bl_settings *settings);
+/* Saves the settings of a new study, which puts every record so far out of reach at once. Their
+ * pages are erased afterwards, by bl_store_wipe. */
+bool bl_store_begin_study(bl_store *store, bl_settings *settings);
+/* Erases one page of an earlier study, if there is one. */
+void bl_store_wipe(bl_store *store);
+static inline bool bl_store_is_wiping(const bl_store *store) {
+    return store->wiped < store->settings.first;
+}
+
+/* No record below this number can be read. */
+uint32_t bl_store_first(const bl_store *store);
+/* Free slots, the reserved ones included. */
+uint32_t bl_store_room(const bl_store *store);
+/* Whether any record but an event still awaits acknowledgement. */
+bool bl_store_holds_unsaved(const bl_store *store);
+
+#endif
