@@ -1,0 +1,185 @@
+"""One belt, and what can be asked of it."""
+
+import secrets
+import time
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator
+from typing import TYPE_CHECKING, Any, Self
+
+from beltline.device.channel import Channel, Refused
+from beltline.device.frames import Frame
+from beltline.device.info import Info
+from beltline.device.records import Record, fetch
+from beltline.device.transport import Transport
+from beltline.errors import BeltlineError
+from beltline.schema import ENUMS
+
+if TYPE_CHECKING:
+    from beltline.events import Events
+    from beltline.feed import Operation
+
+CLOCK_TOLERANCE_NS = 5_000_000_000
+_NO_PASSKEY = 0xFFFFFFFF
+_SELF_TEST_S = 5
+_LIVE_CHECK_S = 10
+
+
+class Belt:
+    """A belt on any transport. Failures are `BeltlineError`s, and every call is safe to repeat.
+
+    A request is tried `attempts` times, each waiting `timeout_s` for the belt to speak. `now_ns`
+    is the host's UTC clock, and `name` is what messages call the belt.
+    """
+
+    def __init__(
+        self,
+        transport: Transport,
+        *,
+        now_ns: Callable[[], int] = time.time_ns,
+        name: str = "the belt",
+        timeout_s: float = 1.5,
+        attempts: int = 8,
+    ) -> None:
+        self.now_ns = now_ns
+        self._channel = Channel(transport, name, timeout_s, attempts)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Disconnect. The next request connects again."""
+        self._channel.close()
+
+    def info(self) -> Info:
+        """Identity and status."""
+        return Info.of(self._ask("get_info").fields)
+
+    def set_clock(self, utc_ns: int | None = None) -> None:
+        """Set the clock, by default to the host's."""
+        for _ in range(self._channel.attempts):
+            began_ns = self.now_ns()
+            try:
+                self._ask("set_clock", utc_ms=(began_ns if utc_ns is None else utc_ns) // 1_000_000)
+            except Refused as refusal:
+                if refusal.code != "bad_value":
+                    raise
+                raise BeltlineError(
+                    "the belt keeps the years 2000 to 2096: correct this computer's clock"
+                ) from None
+            # A request that had to be repeated carried a time that had passed.
+            if utc_ns is not None or self.now_ns() - began_ns < self._channel.timeout_s * 1e9:
+                return
+
+    def correct_clock(self) -> bool:
+        """Set the clock if it is unset or more than 5 s off, and say whether it was."""
+        before_ns, info, after_ns = self.now_ns(), self.info(), self.now_ns()
+        right = before_ns - CLOCK_TOLERANCE_NS <= info.clock_ns <= after_ns + CLOCK_TOLERANCE_NS
+        if info.clock_is_set and right:
+            return False
+        self.set_clock()
+        return True
+
+    def set_up(
+        self,
+        pseudonym: str = "",
+        *,
+        zone: str = "UTC",
+        threshold: float | None = None,
+        options: Collection[str] = (),
+        force: bool = False,
+        study: int | None = None,
+    ) -> None:
+        """Begin a study for a new wearer, which erases the diary and the tuning; set the clock.
+
+        Without `threshold` the belt tunes its own. Given the belt's present `study`, this erases
+        nothing, and replaces only the zone, threshold and options.
+        """
+        from beltline.readers.zones import zone_of
+
+        zone_of(zone)
+        if threshold is not None and not 0.5 <= threshold <= 31:
+            raise BeltlineError(
+                f"a threshold of {threshold:g} m/s² is out of range: give 0.5 to 31, or none"
+            )
+        self._ask(
+            "set_up",
+            study=_new_study() if study is None else study,
+            force=force,
+            options=sum(ENUMS["option"].numbers[option] for option in set(options)),
+            threshold_q8=round(256 * (threshold or 0)),
+            pseudonym=pseudonym,
+            zone=zone,
+        )
+        self.correct_clock()
+
+    def erase(self, *, force: bool = False) -> None:
+        """Erase the diary, the tuning and the study's settings. The passkey stays."""
+        self._ask("erase", study=_new_study(), force=force)
+
+    def set_passkey(self, passkey: int | None) -> None:
+        """Set the Bluetooth passkey, over the wire, and forget every bond. None ends pairing."""
+        if passkey is not None and not 0 <= passkey <= 999_999:
+            raise BeltlineError(f"the passkey {passkey} is out of range: give six digits")
+        self._ask("set_passkey", passkey=_NO_PASSKEY if passkey is None else passkey)
+
+    def mark_dose(self, label: str = "") -> None:
+        """Store a dose mark at the belt's present time."""
+        self._ask("mark_dose", token=1 + secrets.randbelow(0xFFFF), label=label)
+
+    def self_test(self) -> list[str]:
+        """Test the hardware of a belt that lies still, and return the parts that failed."""
+        answer = self._channel.ask(self._channel.request("self_test"), timeout_s=_SELF_TEST_S)
+        return ENUMS["part"].flags(answer.fields["value"])
+
+    def read(self, study: int, first: int, end: int) -> Iterator[tuple[int, list[Record]]]:
+        """Stream a range as `(reached, records)`: nothing is missing or repeated below `reached`."""
+        return fetch(self._channel, study, first, end)
+
+    def records(self, first: int | None = None) -> list[Record]:
+        """Every record held, from that number on. Nothing is acknowledged."""
+        info = self.info()
+        batches = self.read(info.study, max(first or 0, info.first), info.end)
+        return [record for _, batch in batches for record in batch]
+
+    def acknowledge(self, end: int, study: int | None = None) -> None:
+        """Let the belt overwrite the records below `end`, once they are safe elsewhere."""
+        self._ask("acknowledge", study=self.info().study if study is None else study, end=end)
+
+    def live(self) -> Generator[Record, None, None]:
+        """Start watching, and return the records as the belt makes them."""
+        self._channel.live.clear()
+        self._ask("set_live", on=1)
+        return self._watch()
+
+    def run_test(
+        self, operations: Iterable["Operation"], *, trace: bool = False, tuning: bytes | None = None
+    ) -> "Events":
+        """What `beltline.core.run` does, on the belt. Recording pauses, and the diary is untouched."""
+        from beltline.device.injection import run_test
+
+        return run_test(self._channel, operations, trace, tuning)
+
+    def _ask(self, name: str, **values: Any) -> Frame:
+        return self._channel.ask(self._channel.request(name, values))
+
+    def _watch(self) -> Generator[Record, None, None]:
+        channel, last = self._channel, b""
+        try:
+            while True:
+                while not channel.live:
+                    if next(channel.listen(_LIVE_CHECK_S), None) is None:
+                        # Finds out a dead belt, and subscribes again to one that has reset.
+                        self._ask("set_live", on=1)
+                if (raw := channel.live.popleft().tail) != last:
+                    last = raw
+                    yield Record(raw)
+        except (GeneratorExit, KeyboardInterrupt):
+            if channel.is_open:
+                self._ask("set_live", on=0)
+            raise
+
+
+def _new_study() -> int:
+    return secrets.randbits(64) | 1 << 63

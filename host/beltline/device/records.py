@@ -1,0 +1,88 @@
+"""Diary records, and fetching a range of them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from beltline.device.channel import Channel
+from beltline.errors import BeltlineError
+from beltline.schema import CONSTANTS, ENUMS, STRUCTS, Fields
+
+RECORD_BYTES = CONSTANTS["record_bytes"]
+_HEAD = STRUCTS["record_head"]
+_PER_FRAME = CONSTANTS["records_per_frame"]
+
+
+@dataclass(frozen=True)
+class Record:
+    """A record as the belt sent it. docs/messages.md lists the fields of each kind."""
+
+    raw: bytes
+
+    @cached_property
+    def _head(self) -> Fields:
+        head = _HEAD.unpack(self.raw)
+        if head["version"] > CONSTANTS["format_version"]:
+            raise BeltlineError(
+                f"record {head['number']} has format version {head['version']} and this Beltline "
+                f"reads up to {CONSTANTS['format_version']}: upgrade Beltline"
+            )
+        return head
+
+    @property
+    def number(self) -> int:
+        """Rises through the belt's life, with gaps."""
+        return int.from_bytes(self.raw[:4], "little")
+
+    @property
+    def kind(self) -> str:
+        """`minute`, `freeze`, `dose` or `event`."""
+        return ENUMS["record"].name(self._head["kind"])
+
+    @property
+    def era(self) -> int:
+        """0 if the record's time is UTC; else it names one run of an unset clock."""
+        return int(self._head["era"])
+
+    @property
+    def model(self) -> int:
+        """The low 16 bits of the hash of the model that made it."""
+        return int(self._head["model"])
+
+    @cached_property
+    def fields(self) -> Fields:
+        """The body; empty for a kind from a later release."""
+        known = self.kind in ENUMS["record"].numbers
+        return STRUCTS[self.kind].unpack(self.raw[_HEAD.size :]) if known else {}
+
+
+def fetch(channel: Channel, study: int, first: int, end: int) -> Iterator[tuple[int, list[Record]]]:
+    """Yield `(reached, records)` in order, with nothing missing or repeated below `reached`.
+
+    The belt streams the range. At a hole the rest is asked for again, and while no frame gets
+    through, less at a time, since a short frame survives a bad link more often.
+    """
+    window, failures, tags = end - first, 0, set()
+    while first < end:
+        began, goal = first, min(end, first + window)
+        request = channel.request("read", {"study": study, "first": first, "end": goal})
+        tags.add(request.tag)
+        for frame in channel.attempt(request, channel.timeout_s):
+            if frame.name != "records" or frame.tag not in tags:
+                continue
+            span, tail = frame.fields, frame.tail
+            if span["first"] <= first < span["end"]:
+                held = (
+                    Record(tail[i : i + RECORD_BYTES]) for i in range(0, len(tail), RECORD_BYTES)
+                )
+                fresh = [record for record in held if record.number >= first]
+                first = span["end"]
+                yield first, fresh
+            if first >= goal or (frame.tag == request.tag and span["first"] > first):
+                break
+        if first > began:
+            window, failures = min(2 * window, end), 0
+        else:
+            window, failures = max(1, min(window, _PER_FRAME) // 2), failures + 1
+            if failures >= channel.attempts:
+                raise channel.gave_up()

@@ -1,0 +1,60 @@
+"""A serial port, or a TCP socket that stands for one, through pyserial."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import serial
+
+from beltline.device.transport import LinkLost
+
+BAUD = 115_200
+_WRITE_TIMEOUT_S = 5
+
+
+class Wire:
+    """The transport for a port's name, or for `socket://host:port`."""
+
+    def __init__(self, url: str) -> None:
+        self._url = url
+        self._port: serial.Serial | None = None
+
+    def open(self) -> None:
+        try:
+            self._port = serial.serial_for_url(
+                self._url, BAUD, write_timeout=_WRITE_TIMEOUT_S, exclusive=True
+            )
+        except (OSError, ValueError) as error:
+            cause = getattr(error.__context__, "strerror", None) or error
+            cure = (
+                "check the address, and that `beltline simulate` is running"
+                if self._url.startswith("socket://")
+                else "check the cable, the port's name and permissions, and that nothing else has it"
+            )
+            raise LinkLost(f"cannot open {self._url} ({cause}): {cure}") from error
+
+    def write(self, data: bytes) -> None:
+        with self._working() as port:
+            port.write(data)
+
+    def read(self, timeout_s: float) -> bytes:
+        with self._working() as port:
+            port.timeout = timeout_s
+            if not (first := port.read(1)):
+                return b""
+            port.timeout = 0
+            return first + port.read(1 << 16)
+
+    def close(self) -> None:
+        if self._port is not None:
+            with suppress(OSError):
+                self._port.close()
+            self._port = None
+
+    @contextmanager
+    def _working(self) -> Iterator[serial.Serial]:
+        if self._port is None:
+            raise LinkLost(f"{self._url} is closed: open it first")
+        try:
+            yield self._port
+        except OSError as error:
+            raise LinkLost(f"it closed ({error}): reconnect it and run this again") from error
