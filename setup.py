@@ -2,4 +2,9 @@
 
 from setuptools import setup
 
-setup(cffi_modules=["host/beltline/binding/build_core.py:builder"])
+setup(
+    cffi_modules=[
+        "host/beltline/binding/build_core.py:builder",
+        "host/beltline/binding/build_simulator.py:builder",
+    ]
+)

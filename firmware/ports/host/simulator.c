@@ -1,0 +1,54 @@
+#include "simulator.h"
+
+#include "../../generated/model.h"
+
+#include <stddef.h>
+
+/* Where the STM32's calendar starts after a power loss: the year 2000. */
+#define POWER_ON_NS 946684800000000000
+
+void bl_sim_boot(bl_port *port, uint8_t cause, const void *model) {
+    const bl_boot boot = {.serial = port->serial,
+                          .flash_pages = port->page_count,
+                          .cause = cause,
+                          .board = BL_BOARD_SIMULATOR,
+                          .clock_kept = cause != BL_CAUSE_POWER};
+    if (!boot.clock_kept) {
+        port->clock_ns = POWER_ON_NS;
+        port->clock_is_set = false;
+    }
+    port->powered = true;
+    bl_sim_age_flash(port);
+    bl_app_boot(&port->app, port, model != NULL ? model : &bl_default_model, &boot);
+}
+
+int64_t bl_port_clock_ns(bl_port *port) {
+    return port->clock_ns;
+}
+
+void bl_port_clock_set(bl_port *port, int64_t utc_ns) {
+    port->clock_ns = utc_ns;
+    port->clock_is_set = true;
+}
+
+bool bl_port_clock_is_set(bl_port *port) {
+    return port->clock_is_set;
+}
+
+bool bl_port_send(bl_port *port, bl_link link, const uint8_t *bytes, uint32_t count) {
+    bl_sim_outbox *outbox = &port->outboxes[link];
+    if (!port->powered || count > BL_PACKET_BYTES || count > BL_SIM_OUTBOX_BYTES - outbox->count) {
+        return false;
+    }
+    bl_copy_bytes(&outbox->bytes[outbox->count], bytes, count);
+    outbox->count += count;
+    return true;
+}
+
+uint32_t bl_port_self_test(bl_port *port) {
+    return port->broken_parts;
+}
+
+void bl_port_passkey_changed(bl_port *port) {
+    port->passkey_changes++;
+}

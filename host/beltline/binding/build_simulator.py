@@ -1,0 +1,40 @@
+"""Describes the extension `beltline._simulator` to cffi. setup.py runs this from the root."""
+
+import re
+from pathlib import Path
+
+from cffi import FFI
+
+FOLDERS = [Path("firmware", name) for name in ("core", "app", "generated", "ports/host")]
+_TYPES = """
+    typedef struct bl_port bl_port;
+    typedef struct { ...; } bl_app;
+    typedef enum { BL_LINK_WIRE, BL_LINK_RADIO, ... } bl_link;
+"""
+_PROTOTYPE = re.compile(r"^\w+ bl_app_(?!boot)\w+\([^;]*\);", re.MULTILINE)
+
+
+def _declarations() -> str:
+    """The application's entry points and the marked part of the host port, from their headers."""
+    port = Path("firmware/ports/host/simulator.h").read_text(encoding="utf-8")
+    port = port.partition("/* cffi: begin */")[2].partition("/* cffi: end */")[0]
+    port = port.replace("bl_app app;", "bl_app app; ...;")
+    app = _PROTOTYPE.findall(Path("firmware/app/app.h").read_text(encoding="utf-8"))
+    return "\n".join([_TYPES, port, *app])
+
+
+def _files(pattern: str) -> list[str]:
+    found = (path for folder in FOLDERS for path in sorted(folder.glob(pattern)))
+    return [str(path) for path in found if path.name != "fuzz.c"]
+
+
+builder = FFI()
+builder.cdef(_declarations())
+builder.set_source(
+    "beltline._simulator",
+    '#include "simulator.h"',
+    sources=_files("*.c"),
+    depends=_files("*.h"),
+    include_dirs=[str(folder) for folder in FOLDERS],
+    extra_compile_args=["-std=c11", "-O3", "-fvisibility=hidden"],
+)

@@ -1,0 +1,199 @@
+"""The handle on firmware/ports/host. Its time passes only when it is told to."""
+
+import time
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
+
+import numpy as np
+
+from beltline import feed
+from beltline._simulator import ffi, lib
+from beltline.device import Belt, LinkLost
+from beltline.errors import BeltlineError
+from beltline.recording import Recording, Stream
+from beltline.schema import ENUMS
+
+LINKS = {"wire": 0, "radio": 1}
+TEARS = ("nothing", "bits", "fault", "blank", "weak")
+PAGES = 480
+_PERIOD_NS = 600 * 10**9
+# Few enough requests at once that their answers fit the port's outbox.
+_RECEIVE_BYTES = 512
+
+
+class Simulator:
+    """A belt that is switched on. Without `clock`, it is new, and does not know the time."""
+
+    def __init__(
+        self, *, serial: int = 0x51B00001, clock: datetime | None = None, pages: int = PAGES
+    ) -> None:
+        if pages < 9:
+            raise BeltlineError(f"{pages} pages cannot hold a diary: give at least 9")
+        self._pages = ffi.new("bl_sim_page[]", pages)
+        self.port = ffi.new("bl_port *", {"pages": self._pages, "page_count": pages})
+        self.port.serial = serial
+        self._app = ffi.addressof(self.port, "app")
+        self.boots = 0
+        lib.bl_sim_format(self.port)
+        if clock is not None:
+            self.port.clock_ns = (
+                round(clock.replace(tzinfo=clock.tzinfo or UTC).timestamp()) * 10**9
+            )
+            self.port.clock_is_set = True
+        self.reset("power" if clock is None else "pin")
+
+    def now_ns(self) -> int:
+        """The belt's clock."""
+        return int(self.port.clock_ns)
+
+    def wait(self, seconds: float) -> None:
+        """Let time pass without samples."""
+        self.port.clock_ns += round(seconds * 1e9)
+        self._poll()
+
+    def reset(self, cause: str = "watchdog") -> None:
+        """Boot again. The clock survives every cause but `power`."""
+        lib.bl_sim_boot(self.port, ENUMS["cause"].numbers[cause], ffi.NULL)
+        self.boots += 1
+
+    def power_cycle(self) -> None:
+        """Switch off and on."""
+        self.reset("power")
+
+    def cut_power(self, operation: int = 1, tear: str = "fault") -> None:
+        """Have the power fail in that flash operation from now, leaving one of `TEARS`."""
+        self.port.cut_at = self.port.operations + operation
+        self.port.tear = TEARS.index(tear)
+
+    def log(self, what: str, value: int = 0) -> None:
+        """Report an event as a board's driver would, such as `sensor_overrun`."""
+        lib.bl_app_log(self._app, ENUMS["log"].numbers[what], value)
+
+    def battery(self, millivolts: int, percent: int) -> None:
+        """Report a reading of the fuel gauge."""
+        lib.bl_app_battery(self._app, millivolts, percent)
+
+    def shut_down(self) -> None:
+        """Stop the sensor in good order, which stores the open minute. The links stay up."""
+        lib.bl_app_shut_down(self._app)
+
+    def wear(self, recording: Recording | Stream) -> None:
+        """Wear a whole recording, then stop in good order."""
+        for _ in self.wearing(recording):
+            pass
+
+    def wearing(
+        self, recording: Recording | Stream, *, now: bool = False, piece_s: float = 10
+    ) -> Iterator[None]:
+        """Wear a recording, pausing after each piece so that the caller can act on the belt.
+
+        A set clock goes to the recording's start. Otherwise wearing begins on the clock's next
+        whole ten minutes, where `analyze` puts a recording without a start; or at once, if `now`.
+        """
+        stream = recording.stream() if isinstance(recording, Recording) else recording
+        source = feed.Feed(stream)
+        shift_ns = 0
+        if now:
+            shift_ns = self.now_ns() - source.origin_ns
+        elif stream.start is None or not self.port.clock_is_set:
+            shift_ns = -(-self.now_ns() // _PERIOD_NS) * _PERIOD_NS - source.origin_ns
+        yield from self.playing(source.operations(), shift_ns=shift_ns, piece_s=piece_s)
+        self.shut_down()
+
+    def playing(
+        self, operations: Iterable[feed.Operation], *, shift_ns: int = 0, piece_s: float = 10
+    ) -> Iterator[None]:
+        """Be the sensor. It carries on if the belt is reset, or its clock set, during a pause."""
+        period_ns, boots = 0, self.boots
+        for step in operations:
+            if isinstance(step, feed.Start):
+                self.port.clock_ns, period_ns = step.first_ns + shift_ns, step.period_ns
+                lib.bl_app_sensor_start(self._app, self.port.clock_ns, period_ns)
+                boots = self.boots
+            elif isinstance(step, feed.Stamp):
+                self.port.clock_ns = step.next_ns + shift_ns
+                lib.bl_app_stamp(self._app, self.port.clock_ns)
+            elif isinstance(step, feed.Stop):
+                lib.bl_app_sensor_stop(self._app)
+            else:
+                size = max(1, round(piece_s * 1e9 / period_ns))
+                for first in range(0, len(step.counts), size):
+                    if boots != self.boots:
+                        lib.bl_app_sensor_start(self._app, self.port.clock_ns, period_ns)
+                        boots = self.boots
+                    counts = np.ascontiguousarray(step.counts[first : first + size], np.int16)
+                    self.port.clock_ns += len(counts) * period_ns
+                    lib.bl_app_samples(self._app, ffi.from_buffer("int16_t[]", counts), len(counts))
+                    self._poll()
+                    left_ns = self.port.clock_ns
+                    yield
+                    shift_ns += self.port.clock_ns - left_ns
+
+    @property
+    def passkey(self) -> int | None:
+        """What the belt's radio pairs with."""
+        passkey = int(lib.bl_app_passkey(self._app))
+        return passkey if passkey < 1_000_000 else None
+
+    def set_link(self, link: str, is_open: bool) -> None:
+        """Tell the application that the `wire` or the `radio` is open to a trusted host, or not."""
+        lib.bl_app_link(self._app, LINKS[link], is_open)
+
+    def exchange(self, data: bytes = b"", link: str = "wire") -> bytes:
+        """Deliver bytes, run the main loop once, and return what the belt has sent on the link."""
+        sent = self._take(link)
+        for first in range(0, len(data), _RECEIVE_BYTES):
+            if self.port.powered:
+                piece = data[first : first + _RECEIVE_BYTES]
+                lib.bl_app_receive(self._app, LINKS[link], piece, len(piece))
+                sent += self._take(link)
+        self._poll()
+        return sent + self._take(link)
+
+    def transport(self, *, real_time: bool = False) -> "Cable":
+        """The wire. Waiting on it takes none of the host's time, unless `real_time`."""
+        return Cable(self, real_time)
+
+    def connect(self) -> Belt:
+        """A client on the wire, whose own clock is the belt's."""
+        return Belt(self.transport(), now_ns=self.now_ns, name="the simulator")
+
+    def _poll(self) -> None:
+        if self.port.powered:
+            lib.bl_app_poll(self._app)
+
+    def _take(self, link: str) -> bytes:
+        outbox = self.port.outboxes[LINKS[link]]
+        count, outbox.count = outbox.count, 0
+        return bytes(ffi.buffer(outbox.bytes, count))
+
+
+class Cable:
+    """The transport to a simulator in this process."""
+
+    def __init__(self, simulator: Simulator, real_time: bool) -> None:
+        self._simulator = simulator
+        self._real_time = real_time
+        self._arrived: bytes | None = None
+
+    def open(self) -> None:
+        self._arrived = b""
+
+    def write(self, data: bytes) -> None:
+        self._arrived = self._take() + self._simulator.exchange(data)
+
+    def read(self, timeout_s: float) -> bytes:
+        data = self._take() or self._simulator.exchange()
+        if not data:
+            time.sleep(timeout_s if self._real_time else 0)
+            self._simulator.wait(timeout_s)
+        return data
+
+    def close(self) -> None:
+        self._arrived = None
+
+    def _take(self) -> bytes:
+        if self._arrived is None:
+            raise LinkLost("the simulator's cable is unplugged: open it first")
+        data, self._arrived = self._arrived, b""
+        return data
