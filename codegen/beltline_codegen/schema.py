@@ -76,7 +76,7 @@ def _source() -> Iterator[str]:
         name, leaves = layout.name, list(_leaves(layout))
         yield f"\nstatic const bl_field {name}_fields[] = {{"
         for path, field in leaves:
-            yield f"    BL_FIELD({_c_type(layout)}, {path}, {field.bits}, {field.count}),"
+            yield f"    BL_MEMBER({_c_type(layout)}, {path}, {field.bits}, {field.count}),"
         yield "};"
         yield (
             f"const bl_layout bl_{name}_layout = "

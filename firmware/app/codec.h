@@ -13,7 +13,7 @@ typedef struct {
     uint8_t count;
 } bl_field;
 
-#define BL_FIELD(type, member, bits, count)                                                        \
+#define BL_MEMBER(type, member, bits, count)                                                       \
     {offsetof(type, member), sizeof(((type *)0)->member) / (count), (bits), (count)}
 
 typedef struct {

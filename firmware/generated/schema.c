@@ -5,217 +5,217 @@
 #include <stddef.h>
 
 static const bl_field record_head_fields[] = {
-    BL_FIELD(bl_record_head, number, 32, 1),
-    BL_FIELD(bl_record_head, version, 4, 1),
-    BL_FIELD(bl_record_head, kind, 4, 1),
-    BL_FIELD(bl_record_head, era, 16, 1),
-    BL_FIELD(bl_record_head, model, 16, 1),
+    BL_MEMBER(bl_record_head, number, 32, 1),
+    BL_MEMBER(bl_record_head, version, 4, 1),
+    BL_MEMBER(bl_record_head, kind, 4, 1),
+    BL_MEMBER(bl_record_head, era, 16, 1),
+    BL_MEMBER(bl_record_head, model, 16, 1),
 };
 const bl_layout bl_record_head_layout = {record_head_fields, 5, 9, sizeof(bl_record_head)};
 
 static const bl_field minute_fields[] = {
-    BL_FIELD(bl_minute, minute, 26, 1),
-    BL_FIELD(bl_minute, samples, 12, 1),
-    BL_FIELD(bl_minute, fluency_q8, 13, 1),
-    BL_FIELD(bl_minute, fluency_sd_q8, 10, 1),
-    BL_FIELD(bl_minute, jerk_mean_q6, 12, 1),
-    BL_FIELD(bl_minute, jerk_moving_q6, 12, 1),
-    BL_FIELD(bl_minute, moving_percent, 7, 1),
-    BL_FIELD(bl_minute, pf4_windows, 6, 1),
-    BL_FIELD(bl_minute, windows, 6, 1),
-    BL_FIELD(bl_minute, judged_windows, 6, 1),
-    BL_FIELD(bl_minute, dyskinetic_windows, 6, 1),
-    BL_FIELD(bl_minute, steps, 8, 1),
-    BL_FIELD(bl_minute, strides, 7, 1),
-    BL_FIELD(bl_minute, walking_s, 7, 1),
-    BL_FIELD(bl_minute, freezes, 4, 1),
-    BL_FIELD(bl_minute, frozen_s, 6, 1),
-    BL_FIELD(bl_minute, posture_changes, 4, 1),
-    BL_FIELD(bl_minute, clipped, 8, 1),
-    BL_FIELD(bl_minute, up, 8, 3),
-    BL_FIELD(bl_minute, walking_up, 8, 3),
-    BL_FIELD(bl_minute, worn, 1, 1),
-    BL_FIELD(bl_minute, noisy, 1, 1),
-    BL_FIELD(bl_minute, dyskinesia, 2, 1),
-    BL_FIELD(bl_minute, bradykinesia, 2, 1),
-    BL_FIELD(bl_minute, posture, 2, 1),
+    BL_MEMBER(bl_minute, minute, 26, 1),
+    BL_MEMBER(bl_minute, samples, 12, 1),
+    BL_MEMBER(bl_minute, fluency_q8, 13, 1),
+    BL_MEMBER(bl_minute, fluency_sd_q8, 10, 1),
+    BL_MEMBER(bl_minute, jerk_mean_q6, 12, 1),
+    BL_MEMBER(bl_minute, jerk_moving_q6, 12, 1),
+    BL_MEMBER(bl_minute, moving_percent, 7, 1),
+    BL_MEMBER(bl_minute, pf4_windows, 6, 1),
+    BL_MEMBER(bl_minute, windows, 6, 1),
+    BL_MEMBER(bl_minute, judged_windows, 6, 1),
+    BL_MEMBER(bl_minute, dyskinetic_windows, 6, 1),
+    BL_MEMBER(bl_minute, steps, 8, 1),
+    BL_MEMBER(bl_minute, strides, 7, 1),
+    BL_MEMBER(bl_minute, walking_s, 7, 1),
+    BL_MEMBER(bl_minute, freezes, 4, 1),
+    BL_MEMBER(bl_minute, frozen_s, 6, 1),
+    BL_MEMBER(bl_minute, posture_changes, 4, 1),
+    BL_MEMBER(bl_minute, clipped, 8, 1),
+    BL_MEMBER(bl_minute, up, 8, 3),
+    BL_MEMBER(bl_minute, walking_up, 8, 3),
+    BL_MEMBER(bl_minute, worn, 1, 1),
+    BL_MEMBER(bl_minute, noisy, 1, 1),
+    BL_MEMBER(bl_minute, dyskinesia, 2, 1),
+    BL_MEMBER(bl_minute, bradykinesia, 2, 1),
+    BL_MEMBER(bl_minute, posture, 2, 1),
 };
 const bl_layout bl_minute_layout = {minute_fields, 25, 27, sizeof(bl_minute)};
 
 static const bl_field freeze_fields[] = {
-    BL_FIELD(bl_span, start_ns, 64, 1),
-    BL_FIELD(bl_span, length_ms, 32, 1),
-    BL_FIELD(bl_span, value, 32, 1),
+    BL_MEMBER(bl_span, start_ns, 64, 1),
+    BL_MEMBER(bl_span, length_ms, 32, 1),
+    BL_MEMBER(bl_span, value, 32, 1),
 };
 const bl_layout bl_freeze_layout = {freeze_fields, 3, 16, sizeof(bl_span)};
 
 static const bl_field dose_fields[] = {
-    BL_FIELD(bl_dose, time_ms, 48, 1),
-    BL_FIELD(bl_dose, token, 16, 1),
-    BL_FIELD(bl_dose, label, 8, 19),
+    BL_MEMBER(bl_dose, time_ms, 48, 1),
+    BL_MEMBER(bl_dose, token, 16, 1),
+    BL_MEMBER(bl_dose, label, 8, 19),
 };
 const bl_layout bl_dose_layout = {dose_fields, 3, 27, sizeof(bl_dose)};
 
 static const bl_field event_fields[] = {
-    BL_FIELD(bl_event, time_ms, 48, 1),
-    BL_FIELD(bl_event, what, 8, 1),
-    BL_FIELD(bl_event, value, 32, 1),
-    BL_FIELD(bl_event, detail, 32, 1),
-    BL_FIELD(bl_event, extra, 64, 1),
+    BL_MEMBER(bl_event, time_ms, 48, 1),
+    BL_MEMBER(bl_event, what, 8, 1),
+    BL_MEMBER(bl_event, value, 32, 1),
+    BL_MEMBER(bl_event, detail, 32, 1),
+    BL_MEMBER(bl_event, extra, 64, 1),
 };
 const bl_layout bl_event_layout = {event_fields, 5, 23, sizeof(bl_event)};
 
 static const bl_field tuning_fields[] = {
-    BL_FIELD(bl_tuning, upright, 32, 3),
-    BL_FIELD(bl_tuning, histogram, 16, 26),
-    BL_FIELD(bl_tuning, set_q8, 16, 1),
-    BL_FIELD(bl_tuning, reserved, 16, 1),
+    BL_MEMBER(bl_tuning, upright, 32, 3),
+    BL_MEMBER(bl_tuning, histogram, 16, 26),
+    BL_MEMBER(bl_tuning, set_q8, 16, 1),
+    BL_MEMBER(bl_tuning, reserved, 16, 1),
 };
 const bl_layout bl_tuning_layout = {tuning_fields, 4, 68, sizeof(bl_tuning)};
 
 static const bl_field settings_fields[] = {
-    BL_FIELD(bl_settings, number, 32, 1),
-    BL_FIELD(bl_settings, version, 8, 1),
-    BL_FIELD(bl_settings, options, 8, 1),
-    BL_FIELD(bl_settings, era, 16, 1),
-    BL_FIELD(bl_settings, study, 64, 1),
-    BL_FIELD(bl_settings, first, 32, 1),
-    BL_FIELD(bl_settings, acknowledged, 32, 1),
-    BL_FIELD(bl_settings, passkey, 32, 1),
-    BL_FIELD(bl_settings, tuning.upright, 32, 3),
-    BL_FIELD(bl_settings, tuning.histogram, 16, 26),
-    BL_FIELD(bl_settings, tuning.set_q8, 16, 1),
-    BL_FIELD(bl_settings, tuning.reserved, 16, 1),
-    BL_FIELD(bl_settings, pseudonym, 8, 32),
-    BL_FIELD(bl_settings, zone, 8, 40),
-    BL_FIELD(bl_settings, reserved, 8, 28),
+    BL_MEMBER(bl_settings, number, 32, 1),
+    BL_MEMBER(bl_settings, version, 8, 1),
+    BL_MEMBER(bl_settings, options, 8, 1),
+    BL_MEMBER(bl_settings, era, 16, 1),
+    BL_MEMBER(bl_settings, study, 64, 1),
+    BL_MEMBER(bl_settings, first, 32, 1),
+    BL_MEMBER(bl_settings, acknowledged, 32, 1),
+    BL_MEMBER(bl_settings, passkey, 32, 1),
+    BL_MEMBER(bl_settings, tuning.upright, 32, 3),
+    BL_MEMBER(bl_settings, tuning.histogram, 16, 26),
+    BL_MEMBER(bl_settings, tuning.set_q8, 16, 1),
+    BL_MEMBER(bl_settings, tuning.reserved, 16, 1),
+    BL_MEMBER(bl_settings, pseudonym, 8, 32),
+    BL_MEMBER(bl_settings, zone, 8, 40),
+    BL_MEMBER(bl_settings, reserved, 8, 28),
 };
 const bl_layout bl_settings_layout = {settings_fields, 15, 196, sizeof(bl_settings)};
 
 static const bl_field frame_head_fields[] = {
-    BL_FIELD(bl_frame_head, version, 8, 1),
-    BL_FIELD(bl_frame_head, type, 8, 1),
-    BL_FIELD(bl_frame_head, tag, 16, 1),
+    BL_MEMBER(bl_frame_head, version, 8, 1),
+    BL_MEMBER(bl_frame_head, type, 8, 1),
+    BL_MEMBER(bl_frame_head, tag, 16, 1),
 };
 const bl_layout bl_frame_head_layout = {frame_head_fields, 3, 4, sizeof(bl_frame_head)};
 
 static const bl_field set_clock_fields[] = {
-    BL_FIELD(bl_set_clock_message, utc_ms, 48, 1),
+    BL_MEMBER(bl_set_clock_message, utc_ms, 48, 1),
 };
 const bl_layout bl_set_clock_layout = {set_clock_fields, 1, 6, sizeof(bl_set_clock_message)};
 
 static const bl_field set_up_fields[] = {
-    BL_FIELD(bl_set_up_message, study, 64, 1),
-    BL_FIELD(bl_set_up_message, force, 8, 1),
-    BL_FIELD(bl_set_up_message, options, 8, 1),
-    BL_FIELD(bl_set_up_message, threshold_q8, 16, 1),
-    BL_FIELD(bl_set_up_message, pseudonym, 8, 32),
-    BL_FIELD(bl_set_up_message, zone, 8, 40),
+    BL_MEMBER(bl_set_up_message, study, 64, 1),
+    BL_MEMBER(bl_set_up_message, force, 8, 1),
+    BL_MEMBER(bl_set_up_message, options, 8, 1),
+    BL_MEMBER(bl_set_up_message, threshold_q8, 16, 1),
+    BL_MEMBER(bl_set_up_message, pseudonym, 8, 32),
+    BL_MEMBER(bl_set_up_message, zone, 8, 40),
 };
 const bl_layout bl_set_up_layout = {set_up_fields, 6, 84, sizeof(bl_set_up_message)};
 
 static const bl_field erase_fields[] = {
-    BL_FIELD(bl_erase_message, study, 64, 1),
-    BL_FIELD(bl_erase_message, force, 8, 1),
+    BL_MEMBER(bl_erase_message, study, 64, 1),
+    BL_MEMBER(bl_erase_message, force, 8, 1),
 };
 const bl_layout bl_erase_layout = {erase_fields, 2, 9, sizeof(bl_erase_message)};
 
 static const bl_field set_passkey_fields[] = {
-    BL_FIELD(bl_set_passkey_message, passkey, 32, 1),
+    BL_MEMBER(bl_set_passkey_message, passkey, 32, 1),
 };
 const bl_layout bl_set_passkey_layout = {set_passkey_fields, 1, 4, sizeof(bl_set_passkey_message)};
 
 static const bl_field read_fields[] = {
-    BL_FIELD(bl_read_message, study, 64, 1),
-    BL_FIELD(bl_read_message, first, 32, 1),
-    BL_FIELD(bl_read_message, end, 32, 1),
+    BL_MEMBER(bl_read_message, study, 64, 1),
+    BL_MEMBER(bl_read_message, first, 32, 1),
+    BL_MEMBER(bl_read_message, end, 32, 1),
 };
 const bl_layout bl_read_layout = {read_fields, 3, 16, sizeof(bl_read_message)};
 
 static const bl_field acknowledge_fields[] = {
-    BL_FIELD(bl_acknowledge_message, study, 64, 1),
-    BL_FIELD(bl_acknowledge_message, end, 32, 1),
+    BL_MEMBER(bl_acknowledge_message, study, 64, 1),
+    BL_MEMBER(bl_acknowledge_message, end, 32, 1),
 };
 const bl_layout bl_acknowledge_layout = {acknowledge_fields, 2, 12, sizeof(bl_acknowledge_message)};
 
 static const bl_field set_live_fields[] = {
-    BL_FIELD(bl_set_live_message, on, 8, 1),
+    BL_MEMBER(bl_set_live_message, on, 8, 1),
 };
 const bl_layout bl_set_live_layout = {set_live_fields, 1, 1, sizeof(bl_set_live_message)};
 
 static const bl_field mark_dose_fields[] = {
-    BL_FIELD(bl_mark_dose_message, token, 16, 1),
-    BL_FIELD(bl_mark_dose_message, label, 8, 19),
+    BL_MEMBER(bl_mark_dose_message, token, 16, 1),
+    BL_MEMBER(bl_mark_dose_message, label, 8, 19),
 };
 const bl_layout bl_mark_dose_layout = {mark_dose_fields, 2, 21, sizeof(bl_mark_dose_message)};
 
 static const bl_field test_begin_fields[] = {
-    BL_FIELD(bl_test_begin_message, trace, 8, 1),
-    BL_FIELD(bl_test_begin_message, tuning.upright, 32, 3),
-    BL_FIELD(bl_test_begin_message, tuning.histogram, 16, 26),
-    BL_FIELD(bl_test_begin_message, tuning.set_q8, 16, 1),
-    BL_FIELD(bl_test_begin_message, tuning.reserved, 16, 1),
+    BL_MEMBER(bl_test_begin_message, trace, 8, 1),
+    BL_MEMBER(bl_test_begin_message, tuning.upright, 32, 3),
+    BL_MEMBER(bl_test_begin_message, tuning.histogram, 16, 26),
+    BL_MEMBER(bl_test_begin_message, tuning.set_q8, 16, 1),
+    BL_MEMBER(bl_test_begin_message, tuning.reserved, 16, 1),
 };
 const bl_layout bl_test_begin_layout = {test_begin_fields, 5, 69, sizeof(bl_test_begin_message)};
 
 static const bl_field test_start_fields[] = {
-    BL_FIELD(bl_test_start_message, first_ns, 64, 1),
-    BL_FIELD(bl_test_start_message, period_ns, 32, 1),
+    BL_MEMBER(bl_test_start_message, first_ns, 64, 1),
+    BL_MEMBER(bl_test_start_message, period_ns, 32, 1),
 };
 const bl_layout bl_test_start_layout = {test_start_fields, 2, 12, sizeof(bl_test_start_message)};
 
 static const bl_field test_stamp_fields[] = {
-    BL_FIELD(bl_test_stamp_message, next_ns, 64, 1),
+    BL_MEMBER(bl_test_stamp_message, next_ns, 64, 1),
 };
 const bl_layout bl_test_stamp_layout = {test_stamp_fields, 1, 8, sizeof(bl_test_stamp_message)};
 
 static const bl_field done_fields[] = {
-    BL_FIELD(bl_done_message, value, 32, 1),
+    BL_MEMBER(bl_done_message, value, 32, 1),
 };
 const bl_layout bl_done_layout = {done_fields, 1, 4, sizeof(bl_done_message)};
 
 static const bl_field error_fields[] = {
-    BL_FIELD(bl_error_message, code, 8, 1),
+    BL_MEMBER(bl_error_message, code, 8, 1),
 };
 const bl_layout bl_error_layout = {error_fields, 1, 1, sizeof(bl_error_message)};
 
 static const bl_field info_fields[] = {
-    BL_FIELD(bl_info_message, serial, 32, 1),
-    BL_FIELD(bl_info_message, board, 8, 1),
-    BL_FIELD(bl_info_message, firmware, 8, 3),
-    BL_FIELD(bl_info_message, model, 32, 1),
-    BL_FIELD(bl_info_message, study, 64, 1),
-    BL_FIELD(bl_info_message, clock_ms, 48, 1),
-    BL_FIELD(bl_info_message, era, 16, 1),
-    BL_FIELD(bl_info_message, first, 32, 1),
-    BL_FIELD(bl_info_message, acknowledged, 32, 1),
-    BL_FIELD(bl_info_message, end, 32, 1),
-    BL_FIELD(bl_info_message, room, 32, 1),
-    BL_FIELD(bl_info_message, period_ns, 32, 1),
-    BL_FIELD(bl_info_message, battery_mv, 16, 1),
-    BL_FIELD(bl_info_message, battery_percent, 8, 1),
-    BL_FIELD(bl_info_message, threshold_q8, 16, 1),
-    BL_FIELD(bl_info_message, threshold_rule, 8, 1),
-    BL_FIELD(bl_info_message, options, 8, 1),
-    BL_FIELD(bl_info_message, card, 8, 1),
-    BL_FIELD(bl_info_message, full, 1, 1),
-    BL_FIELD(bl_info_message, has_passkey, 1, 1),
-    BL_FIELD(bl_info_message, testing, 1, 1),
-    BL_FIELD(bl_info_message, erasing, 1, 1),
-    BL_FIELD(bl_info_message, reserved, 4, 1),
-    BL_FIELD(bl_info_message, pseudonym, 8, 32),
-    BL_FIELD(bl_info_message, zone, 8, 40),
+    BL_MEMBER(bl_info_message, serial, 32, 1),
+    BL_MEMBER(bl_info_message, board, 8, 1),
+    BL_MEMBER(bl_info_message, firmware, 8, 3),
+    BL_MEMBER(bl_info_message, model, 32, 1),
+    BL_MEMBER(bl_info_message, study, 64, 1),
+    BL_MEMBER(bl_info_message, clock_ms, 48, 1),
+    BL_MEMBER(bl_info_message, era, 16, 1),
+    BL_MEMBER(bl_info_message, first, 32, 1),
+    BL_MEMBER(bl_info_message, acknowledged, 32, 1),
+    BL_MEMBER(bl_info_message, end, 32, 1),
+    BL_MEMBER(bl_info_message, room, 32, 1),
+    BL_MEMBER(bl_info_message, period_ns, 32, 1),
+    BL_MEMBER(bl_info_message, battery_mv, 16, 1),
+    BL_MEMBER(bl_info_message, battery_percent, 8, 1),
+    BL_MEMBER(bl_info_message, threshold_q8, 16, 1),
+    BL_MEMBER(bl_info_message, threshold_rule, 8, 1),
+    BL_MEMBER(bl_info_message, options, 8, 1),
+    BL_MEMBER(bl_info_message, card, 8, 1),
+    BL_MEMBER(bl_info_message, full, 1, 1),
+    BL_MEMBER(bl_info_message, has_passkey, 1, 1),
+    BL_MEMBER(bl_info_message, testing, 1, 1),
+    BL_MEMBER(bl_info_message, erasing, 1, 1),
+    BL_MEMBER(bl_info_message, reserved, 4, 1),
+    BL_MEMBER(bl_info_message, pseudonym, 8, 32),
+    BL_MEMBER(bl_info_message, zone, 8, 40),
 };
 const bl_layout bl_info_layout = {info_fields, 25, 129, sizeof(bl_info_message)};
 
 static const bl_field records_fields[] = {
-    BL_FIELD(bl_records_message, first, 32, 1),
-    BL_FIELD(bl_records_message, end, 32, 1),
+    BL_MEMBER(bl_records_message, first, 32, 1),
+    BL_MEMBER(bl_records_message, end, 32, 1),
 };
 const bl_layout bl_records_layout = {records_fields, 2, 8, sizeof(bl_records_message)};
 
 static const bl_field test_output_fields[] = {
-    BL_FIELD(bl_test_output_message, index, 32, 1),
-    BL_FIELD(bl_test_output_message, kind, 8, 1),
+    BL_MEMBER(bl_test_output_message, index, 32, 1),
+    BL_MEMBER(bl_test_output_message, kind, 8, 1),
 };
 const bl_layout bl_test_output_layout = {test_output_fields, 2, 5, sizeof(bl_test_output_message)};

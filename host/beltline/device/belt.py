@@ -134,7 +134,7 @@ class Belt:
         return ENUMS["part"].flags(answer.fields["value"])
 
     def read(self, study: int, first: int, end: int) -> Iterator[tuple[int, list[Record]]]:
-        """Stream a range as `(reached, records)`: nothing is missing or repeated below `reached`."""
+        """Stream a range as `(reached, records)`; below `reached`, none is missed or repeated."""
         return fetch(self._channel, study, first, end)
 
     def records(self, first: int | None = None) -> list[Record]:
@@ -156,7 +156,7 @@ class Belt:
     def run_test(
         self, operations: Iterable["Operation"], *, trace: bool = False, tuning: bytes | None = None
     ) -> "Events":
-        """What `beltline.core.run` does, on the belt. Recording pauses, and the diary is untouched."""
+        """What `beltline.core.run` does, on the belt. Recording pauses meanwhile."""
         from beltline.device.injection import run_test
 
         return run_test(self._channel, operations, trace, tuning)

@@ -28,7 +28,7 @@ class Wire:
             cure = (
                 "check the address, and that `beltline simulate` is running"
                 if self._url.startswith("socket://")
-                else "check the cable, the port's name and permissions, and that nothing else has it"
+                else "check the cable, the port's name and permissions, and that it is not in use"
             )
             raise LinkLost(f"cannot open {self._url} ({cause}): {cure}") from error
 

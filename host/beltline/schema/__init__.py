@@ -140,7 +140,9 @@ def _layout(name: str, entry: dict[str, Any]) -> Layout:
 
 
 def _enum(entry: dict[str, Any]) -> Enum:
-    pairs = {name: item if isinstance(item, list) else [item, ""] for name, item in entry.items()}
+    pairs: dict[str, Any] = {
+        name: item if isinstance(item, list) else [item, ""] for name, item in entry.items()
+    }
     return Enum({name: p[0] for name, p in pairs.items()}, {n: p[1] for n, p in pairs.items()})
 
 

@@ -36,7 +36,7 @@ class Air:
 
     def __init__(self) -> None:
         self.loop = asyncio.new_event_loop()
-        self.link = LocalLink()
+        self.link = LocalLink()  # type: ignore[no-untyped-call]
         self._hosts = 0
 
     def __enter__(self) -> Self:
