@@ -49,8 +49,9 @@ class _Builder:
     flags: tuple[str, ...]
 
     def _flags_for(self, source: Path) -> list[str]:
-        level = "-O2" if source in self.description.fast else "-Os"
-        return [level, *self.toolchain.compile_flags, *self.flags]
+        fast = source in self.description.fast
+        level = self.toolchain.for_speed if fast else self.toolchain.for_size
+        return [*level, *self.toolchain.compile_flags, *self.flags]
 
     def key(self, sources: Sequence[Path], headers: Sequence[Path]) -> str:
         """Names the image without running the compiler on anything."""

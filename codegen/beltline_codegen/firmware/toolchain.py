@@ -26,6 +26,8 @@ class Toolchain:
     name: str
     command: tuple[str, ...]
     compile_flags: tuple[str, ...]
+    for_speed: tuple[str, ...]
+    for_size: tuple[str, ...]
     link_flags: tuple[str, ...]
 
     @cached_property
@@ -51,6 +53,8 @@ def _gcc() -> Toolchain | None:
         name="gcc",
         command=(path, "-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=soft"),
         compile_flags=(),
+        for_speed=("-O2",),
+        for_size=("-Os",),
         link_flags=("-nostdlib", "-lgcc"),
     )
 
@@ -63,6 +67,9 @@ def _zig() -> Toolchain | None:
         name="zig",
         command=(*driver, "-target", "thumb-freestanding-eabi", "-mcpu=cortex_m4"),
         compile_flags=("-fno-sanitize=undefined", "-fno-stack-protector"),
+        # Clang's -O2 unrolls every loop, which the flash has no room for.
+        for_speed=("-O2", "-fno-unroll-loops"),
+        for_size=("-Oz",),
         link_flags=("-Os", "-g", "-Wl,-e,bl_reset"),
     )
 

@@ -94,7 +94,7 @@ bool bl_port_flash_erase(bl_port *port, uint32_t page) {
     uint32_t absolute = ((uintptr_t)bl_diary_start - FLASH_START) / BL_PAGE_BYTES + page;
     uint32_t bank = absolute < PAGES_PER_BANK ? 0 : FLASH_CR_BKER;
     if (page >= bl_flash_pages() ||
-        !begin(FLASH_CR_PER | bank | BL_FIELD(FLASH_CR_PNB, absolute % PAGES_PER_BANK))) {
+        !begin(FLASH_CR_PER | bank | BL_BITS(FLASH_CR_PNB, absolute % PAGES_PER_BANK))) {
         return false;
     }
     /* The timer starts first: erasing the bank that holds the code stalls the processor. */

@@ -55,8 +55,8 @@ static bool put(i2c_registers *i2c, uint8_t byte) {
 
 static void begin(const bl_i2c *bus, uint32_t options, uint32_t count) {
     bus->registers->CR1 = I2C_CR1_PE;
-    bus->registers->CR2 = BL_FIELD(I2C_CR2_SADD, bus->device << 1) |
-                          BL_FIELD(I2C_CR2_NBYTES, count) | I2C_CR2_START | options;
+    bus->registers->CR2 = BL_BITS(I2C_CR2_SADD, bus->device << 1) | BL_BITS(I2C_CR2_NBYTES, count) |
+                          I2C_CR2_START | options;
 }
 
 /* Turning the peripheral off clears its flags and its state, and Stop 2 requires it. */

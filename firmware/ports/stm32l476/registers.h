@@ -11,7 +11,7 @@
 typedef volatile uint32_t bl_register;
 
 /* `value` moved to the place of the field `mask`. */
-#define BL_FIELD(mask, value) ((uint32_t)(value) * ((mask) & (0U - (mask))))
+#define BL_BITS(mask, value) ((uint32_t)(value) * ((mask) & (0U - (mask))))
 
 static inline void bl_modify(bl_register *target, uint32_t mask, uint32_t bits) {
     *target = (*target & ~mask) | bits;

@@ -72,7 +72,7 @@ void bl_port_clock_set(bl_port *port, int64_t utc_ns) {
 bool bl_rtc_has_crystal(void) {
     const uint32_t running = RCC_BDCR_RTCEN | RCC_BDCR_LSERDY;
     return (RCC->BDCR & (running | RCC_BDCR_RTCSEL)) ==
-           (running | BL_FIELD(RCC_BDCR_RTCSEL, FROM_LSE));
+           (running | BL_BITS(RCC_BDCR_RTCSEL, FROM_LSE));
 }
 
 bool bl_rtc_runs(void) {
@@ -82,7 +82,7 @@ bool bl_rtc_runs(void) {
 }
 
 static bool start_crystal(void) {
-    RCC->BDCR = BL_FIELD(RCC_BDCR_LSEDRV, LSE_MEDIUM_LOW_DRIVE);
+    RCC->BDCR = BL_BITS(RCC_BDCR_LSEDRV, LSE_MEDIUM_LOW_DRIVE);
     RCC->BDCR |= RCC_BDCR_LSEON;
     for (uint32_t waited_ms = 0; waited_ms < LSE_START_MS; waited_ms += LSE_POLL_MS) {
         bl_delay_ms(LSE_POLL_MS);
@@ -102,7 +102,7 @@ static void start_afresh(void) {
         RCC->CSR |= RCC_CSR_LSION;
         (void)bl_spin_until(&RCC->CSR, RCC_CSR_LSIRDY, RCC_CSR_LSIRDY);
     }
-    RCC->BDCR |= BL_FIELD(RCC_BDCR_RTCSEL, crystal ? FROM_LSE : FROM_LSI);
+    RCC->BDCR |= BL_BITS(RCC_BDCR_RTCSEL, crystal ? FROM_LSE : FROM_LSI);
     RCC->BDCR |= RCC_BDCR_RTCEN;
 
     uint32_t hz = crystal ? LSE_HZ : LSI_HZ;
@@ -110,8 +110,8 @@ static void start_afresh(void) {
     RTC->WPR = 0x53;
     RTC->ISR = RTC_ISR_INIT;
     (void)bl_spin_until(&RTC->ISR, RTC_ISR_INITF, RTC_ISR_INITF);
-    RTC->PRER = BL_FIELD(RTC_PRER_PREDIV_S, STEPS_PER_S - 1); /* it takes two separate writes */
-    RTC->PRER |= BL_FIELD(RTC_PRER_PREDIV_A, hz / STEPS_PER_S - 1);
+    RTC->PRER = BL_BITS(RTC_PRER_PREDIV_S, STEPS_PER_S - 1); /* it takes two separate writes */
+    RTC->PRER |= BL_BITS(RTC_PRER_PREDIV_A, hz / STEPS_PER_S - 1);
     RTC->CR = RTC_CR_BYPSHAD;
     RTC->ISR = 0;
     (void)bl_spin_until(&RTC->ISR, RTC_ISR_WUTWF, RTC_ISR_WUTWF);

@@ -6,7 +6,7 @@
 enum { POLLS = 500 };
 
 void bl_spi_open(spi_registers *spi, uint32_t speed) {
-    uint32_t settings = BL_SPI_MASTER | BL_FIELD(SPI_CR1_BR, speed);
+    uint32_t settings = BL_SPI_MASTER | BL_BITS(SPI_CR1_BR, speed);
     spi->CR1 = settings;
     spi->CR2 = BL_SPI_BYTES;
     spi->CR1 = settings | SPI_CR1_SPE;

@@ -20,7 +20,7 @@ SECTIONS
     /* Nothing is mapped below RAM, so a stack that overflows faults at once and spoils nothing. */
     .stack (NOLOAD) : {
         bl_stack_bottom = .;
-        . += 3K;
+        . += 4K;
         bl_stack_top = .;
     } > RAM
 

@@ -29,12 +29,12 @@ static void start_watchdog(void) {
 void bl_system_start(void) {
     start_watchdog();
     bl_clock_enable(&RCC->APB1ENR1, RCC_APB1ENR1_PWREN);
-    FLASH->ACR = FLASH_ACR_ICEN | BL_FIELD(FLASH_ACR_LATENCY, WAIT_STATES);
-    (void)bl_spin_until(&FLASH->ACR, FLASH_ACR_LATENCY, BL_FIELD(FLASH_ACR_LATENCY, WAIT_STATES));
+    FLASH->ACR = FLASH_ACR_ICEN | BL_BITS(FLASH_ACR_LATENCY, WAIT_STATES);
+    (void)bl_spin_until(&FLASH->ACR, FLASH_ACR_LATENCY, BL_BITS(FLASH_ACR_LATENCY, WAIT_STATES));
     (void)bl_spin_until(&RCC->CR, RCC_CR_MSIRDY, RCC_CR_MSIRDY);
-    bl_modify(&RCC->CR, RCC_CR_MSIRANGE, BL_FIELD(RCC_CR_MSIRANGE, MSI_16_MHZ) | RCC_CR_MSIRGSEL);
+    bl_modify(&RCC->CR, RCC_CR_MSIRANGE, BL_BITS(RCC_CR_MSIRANGE, MSI_16_MHZ) | RCC_CR_MSIRGSEL);
     bl_modify(&PWR->CR1, PWR_CR1_VOS | PWR_CR1_LPMS,
-              BL_FIELD(PWR_CR1_VOS, RANGE_2) | BL_FIELD(PWR_CR1_LPMS, STOP_2));
+              BL_BITS(PWR_CR1_VOS, RANGE_2) | BL_BITS(PWR_CR1_LPMS, STOP_2));
 }
 
 void bl_watchdog_feed(void) {

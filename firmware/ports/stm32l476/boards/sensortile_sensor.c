@@ -13,7 +13,7 @@
 
 #define RECEIVE_ONLY                                                                               \
     (BL_SPI_MASTER | SPI_CR1_BIDIMODE | SPI_CR1_CPOL | SPI_CR1_CPHA |                              \
-     BL_FIELD(SPI_CR1_BR, BL_SPI_2_MHZ))
+     BL_BITS(SPI_CR1_BR, BL_SPI_2_MHZ))
 
 enum { SELECT = 12, CLOCK = 13, DATA = 15 }; /* of port B */
 enum { READ = 0x80, BYTE_US = 4 };
