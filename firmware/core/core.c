@@ -92,8 +92,23 @@ static void release_strides(bl_core *core, int64_t settled) {
                        &core->sink);
 }
 
+/* Passes the freezing stage's events on, and keeps what the minutes and the strides need. */
+static void on_freezing(void *context, bl_event_kind kind, const void *event, uint32_t size) {
+    bl_core *const core = context;
+    if (kind != BL_EVENT_FREEZE_SCORE) {
+        bl_frozen_note(&core->frozen, kind, event, core->history.first_ns);
+        core->tally.freezes += kind == BL_EVENT_FREEZE_ONSET ? 1U : 0U;
+    }
+    emit(core, kind, event, size);
+}
+
 static void on_second(bl_core *core) {
     bl_frozen_tick(&core->frozen);
+    if (core->model->freezing != NULL) {
+        const int16_t *axes[3];
+        newest(&core->history, axes);
+        bl_freezing_second(&core->freezing, axes, &(bl_sink){on_freezing, core});
+    }
     core->tally.frozen_s += bl_frozen_settle(&core->frozen, BL_SETTLING_S);
     release_strides(core, (int64_t)core->frozen.settled * BL_SECOND);
     core->to_second = BL_SECOND;
@@ -184,6 +199,7 @@ bool bl_core_start(bl_core *core, int64_t first_ns, uint32_t period_ns) {
     bl_resample_start(&core->resampler, period_ns);
     bl_pace_start(&core->pace, first_ns, period_ns);
     bl_frozen_start(&core->frozen);
+    bl_freezing_start(&core->freezing, core->model->freezing, first_ns);
     bl_steps_start(&core->steps);
     core->history.first_ns = first_ns;
     core->history.hop = 0;
@@ -228,6 +244,10 @@ void bl_core_stop(bl_core *core) {
     bl_history_repeat(&core->history, end - 1U, end, BL_HISTORY_PAST + BL_HOP);
     const bl_gait gait = gait_of(core);
     bl_steps_stop(&core->steps, &gait);
+    if (core->model->freezing != NULL) {
+        bl_freezing_stop(&core->freezing, BL_SECOND - core->to_second,
+                         &(bl_sink){on_freezing, core});
+    }
     core->tally.frozen_s += bl_frozen_settle(&core->frozen, 0);
     release_strides(core, INT64_MAX);
 }

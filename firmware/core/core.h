@@ -34,6 +34,7 @@ typedef struct {
     bl_pace pace;
     bl_extent last_hop;
     bl_tally tally;
+    bl_freezing freezing;
     bl_frozen frozen;
     bl_steps steps;
     bl_strides strides;

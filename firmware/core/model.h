@@ -5,6 +5,7 @@
 
 #include <stdint.h>
 
+#include "freezing.h"
 #include "svm.h"
 #include "thresholds.h"
 
@@ -13,8 +14,6 @@ enum {
     BL_INPUTS_INVARIANT = 0, /* bl_window.features */
     BL_INPUTS_PAPER = 1      /* min(h1_q16 >> 8, 32767) and the same of h2_q16 */
 };
-
-typedef struct bl_freezing_model bl_freezing_model;
 
 typedef struct {
     uint32_t hash; /* of all the values below, so that a diary can name its model */

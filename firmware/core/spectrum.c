@@ -116,6 +116,15 @@ static __attribute__((noinline)) void later_stages(bl_lanes *restrict z, bl_lane
     }
 }
 
+void bl_complex_transform(bl_lanes z[POINTS], const int16_t *const *signals) {
+    const bl_pair zeros[BL_LANES] = {0};
+    bl_lanes work[POINTS];
+    first_stage(work, signals, bl_lanes_load(zeros), 1U, bl_lanes_load(zeros));
+    for (uint32_t quarter = 0; quarter < 4U; quarter++) {
+        later_stages(z + quarter, work + 16U * quarter);
+    }
+}
+
 /* X[k] = Z[k] + conj(T) and X[64 - k] = Z[64 - k] - T, with T = (Z[64 - k] - conj(Z[k])) S[k]. The
  * difference is twice a bin of one real signal, at most 1.42 times its largest sample. */
 static __attribute__((noinline)) void separate(bl_pair *restrict bins, const bl_lanes *restrict z) {

@@ -34,6 +34,10 @@ void bl_extent_join(bl_extent *extent, const bl_extent *other);
 /* `extent` is that of the 128 samples. */
 void bl_spectrum_of(bl_spectrum *spectrum, const int16_t *const axes[3], const bl_extent *extent);
 
+/* Z[k] / 64 of 64 complex samples, parts interleaved, none longer than 32,527. Transforms one
+ * signal, or three if BL_LANES is more than 1. */
+void bl_complex_transform(bl_lanes z[64], const int16_t *const *signals);
+
 /* The lengths of three pairs, added, times 2^14. */
 BL_INLINE uint32_t bl_amplitude_q14(const bl_pair axes[3]) {
     return bl_root_q14(bl_power(axes[0])) + bl_root_q14(bl_power(axes[1])) +

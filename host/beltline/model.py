@@ -8,6 +8,7 @@ from typing import Any, Self
 from beltline import modelfile
 from beltline.cstruct import Struct
 from beltline.errors import BeltlineError
+from beltline.freezing_model import FreezingModel
 from beltline.svm import Svm
 
 KIND = "belt"
@@ -54,7 +55,7 @@ class Model:
     walking_inputs: int = INPUTS_INVARIANT
     thresholds: Thresholds = field(default_factory=Thresholds)
     dyskinesia_gate: Svm | None = None
-    freezing: Any = None
+    freezing: FreezingModel | None = None
     training: dict[str, dict[str, Any]] = field(default_factory=dict)
     float_forms: dict[str, dict[str, Any]] = field(default_factory=dict)
 
@@ -103,13 +104,14 @@ class Model:
         if content["walking_inputs"] not in INPUT_NAMES:
             raise BeltlineError(f"walking_inputs is not one of {INPUT_NAMES}")
         names = [threshold.name for threshold in fields(Thresholds)]
-        gate = content["dyskinesia_gate"]
+        gate, freezing = content["dyskinesia_gate"], content["freezing"]
         return cls(
             name=str(content["name"]),
             walking=Svm.from_json(content["walking"]),
             walking_inputs=INPUT_NAMES.index(content["walking_inputs"]),
             thresholds=Thresholds(**{name: content["thresholds"][name] for name in names}),
             dyskinesia_gate=None if gate is None else Svm.from_json(gate),
+            freezing=None if freezing is None else FreezingModel.from_json(freezing),
             training={part: dict(notes) for part, notes in content["training"].items()},
             float_forms=dict(content["float_forms"]),
         )

@@ -13,6 +13,7 @@ from beltline.reference import (
     bradykinesia,
     contacts,
     dyskinesia,
+    freezing,
     frozen,
     posture,
     resample,
@@ -73,9 +74,9 @@ def _measure(run: Run, model: Model, count: Count) -> Found:
     count(firsts[1:] + HOP - 1, posture_changes=posture.changes(windows, model.thresholds))
     yield "windows", windows
 
-    freezing = _freezing(run, model, count)
-    yield from freezing.items()
-    frozen_s = frozen.seconds(run, freezing.get("freezes", np.zeros(0, events.SPAN)))
+    episodes = _freezing(run, model, count)
+    yield from episodes.items()
+    frozen_s = frozen.seconds(run, episodes.get("freezes", np.zeros(0, events.SPAN)))
     count(frozen.settled_at(np.arange(len(frozen_s))), frozen_s=frozen_s)
 
     for walk in steps.walks(contacts.find(run.samples, windows)):
@@ -112,7 +113,11 @@ def _windows(run: Run, firsts: Ints, model: Model, count: Count) -> tuple[Record
 
 
 def _freezing(run: Run, model: Model, count: Count) -> Events:
-    return {}
+    if model.freezing is None:
+        return {}
+    found, onsets_known = freezing.run(model.freezing, run.samples, run.first_ns)
+    count(onsets_known, freezes=1)
+    return found
 
 
 def _spans(run: Run, first: Ints, end: Ints, value: Ints) -> Records:

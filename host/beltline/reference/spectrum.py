@@ -50,7 +50,7 @@ def _butterflies(x: Ints) -> Ints:
     return np.stack(outputs, axis=-3) >> 1
 
 
-def _complex_transform(x: Ints) -> Ints:
+def complex_transform(x: Ints) -> Ints:
     """The 64-point transform, over 64."""
     turns = FFT_TURNS_Q15.swapaxes(0, 1)
     x = _butterflies(x)
@@ -82,4 +82,4 @@ def transform(windows: Ints) -> Spectrum:
     x = np.where(gain[:, None, None] == 0, x >> 1, x)
     x = (x - x.min(axis=2, keepdims=True)) * np.maximum(gain, 1)[:, None, None]
     x -= x.max(axis=2, keepdims=True) // 2
-    return Spectrum(_separate(_complex_transform(x.reshape(-1, 3, 64, 2))), np.maximum(2 * gain, 1))
+    return Spectrum(_separate(complex_transform(x.reshape(-1, 3, 64, 2))), np.maximum(2 * gain, 1))

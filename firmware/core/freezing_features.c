@@ -1,0 +1,244 @@
+#include "freezing_features.h"
+
+#include "spectrum.h"
+
+#define POINTS 64U /* of the spectrum: 0.625 Hz a bin */
+#define BANDS 9U
+#define SLOW_POINTS (BL_WINDOW / 4U) /* the window at 10 Hz */
+#define LAGS 18U
+#define ONE_Q14 16384
+#define LEAST_GRAVITY 512
+#define ONES 0x00010001U
+
+/* Floors keep the noise of a sensor, and of the arithmetic, out of logarithms and ratios. */
+#define BAND_FLOOR 20U    /* a sine of 3 mg */
+#define RHYTHM_FLOOR 512U /* 4 mg rms */
+#define TURN_FLOOR 160U   /* 5 mg */
+#define LEAN_FLOOR 640U   /* 10 mg */
+
+enum { VERTICAL = 0, HORIZONTAL = BANDS, RHYTHM = 2U * BANDS, TILT = RHYTHM + 4U };
+
+static const uint8_t band_ends[BANDS] = {2, 3, 4, 5, 7, 9, 12, 16, 21};
+
+/* Unit vectors. The heading of the two horizontal ones is arbitrary. */
+typedef struct {
+    int32_t up_q14[3];
+    int32_t level_q14[2][3];
+} frame;
+
+/* Remembers the newest second's mean. Returns 1,600 times its variance, added over the axes. */
+static int64_t take_second(bl_freezing_tilt *tilt, const int16_t *const axes[3]) {
+    int64_t spread = 0;
+    tilt->newest = (uint8_t)((tilt->newest + 1U) % BL_FREEZING_MEANS);
+    for (uint32_t axis = 0; axis < 3U; axis++) {
+        const int16_t *const x = axes[axis] + (BL_WINDOW - BL_FREEZING_SECOND);
+        int32_t sum = 0;
+        uint64_t squares = 0;
+#pragma GCC unroll 4
+        for (uint32_t n = 0; n < BL_FREEZING_SECOND; n += 2U) {
+            const bl_pair two = bl_load_pair(x + n);
+            sum = bl_smlad(two, ONES, sum);
+            squares += bl_power(two);
+        }
+        spread += BL_FREEZING_SECOND * (int64_t)squares - (int64_t)sum * sum;
+        tilt->means[tilt->newest][axis] = (int16_t)bl_shift(sum, 7);
+        for (uint32_t i = 0; !tilt->begun && i < BL_FREEZING_MEANS; i++) {
+            tilt->means[i][axis] = tilt->means[tilt->newest][axis];
+        }
+    }
+    tilt->begun = true;
+    return spread;
+}
+
+/* Means lie within 10,240, so three squared differences stay under 2^31. */
+static void tilt_changes(const bl_freezing_tilt *tilt, int16_t changes_q8[2]) {
+    const int16_t *const now = tilt->means[tilt->newest];
+    const int16_t *const last = tilt->means[(tilt->newest - 1U) % BL_FREEZING_MEANS];
+    uint32_t turn = TURN_FLOOR;
+    uint32_t lean = LEAN_FLOOR;
+    for (uint32_t axis = 0; axis < 3U; axis++) {
+        int32_t sum = 0;
+#pragma GCC unroll 8
+        for (uint32_t i = 0; i < BL_FREEZING_MEANS; i++) {
+            sum += tilt->means[i][axis];
+        }
+        const int32_t from_last = now[axis] - last[axis];
+        const int32_t from_usual = now[axis] - sum / BL_FREEZING_MEANS;
+        turn += (uint32_t)(from_last * from_last);
+        lean += (uint32_t)(from_usual * from_usual);
+    }
+    changes_q8[0] = (int16_t)bl_log2_q8(turn);
+    changes_q8[1] = (int16_t)bl_log2_q8(lean);
+}
+
+/* Writes means of four samples, and returns the mean of the newer half of those. */
+static int32_t slow_down(const int16_t *restrict x, int16_t *restrict slow) {
+#pragma GCC unroll 4
+    for (uint32_t n = 0; n < SLOW_POINTS; n++, x += 4) {
+        const int32_t sum = bl_smlad(bl_load_pair(x), ONES, bl_smlad(bl_load_pair(x + 2), ONES, 0));
+        slow[n] = (int16_t)bl_shift(sum, 2);
+    }
+    int32_t sum = 0;
+#pragma GCC unroll 8
+    for (uint32_t n = SLOW_POINTS / 2U; n < SLOW_POINTS; n += 2U) {
+        sum = bl_smlad(bl_load_pair(slow + n), ONES, sum);
+    }
+    return bl_shift(sum, 4);
+}
+
+/* The horizontal vectors are those of the reflection that takes the z axis to the vertical. */
+static void find_frame(frame *body, const int32_t mean[3]) {
+    uint32_t squares = 0;
+    for (uint32_t axis = 0; axis < 3U; axis++) {
+        squares += (uint32_t)(mean[axis] * mean[axis]);
+    }
+    const int32_t gravity = (int32_t)bl_isqrt(squares);
+    int32_t *const up = body->up_q14;
+    for (uint32_t axis = 0; axis < 3U; axis++) {
+        const int32_t z_axis = axis == 2U ? ONE_Q14 : 0;
+        up[axis] = gravity < LEAST_GRAVITY ? z_axis : mean[axis] * ONE_Q14 / gravity;
+    }
+    const int32_t sign = up[2] < 0 ? -1 : 1;
+    const int32_t reach = ONE_Q14 + sign * up[2];
+    for (uint32_t row = 0; row < 2U; row++) {
+        int32_t *const level = body->level_q14[row];
+        level[0] = -up[row] * up[0] / reach;
+        level[1] = -up[row] * up[1] / reach;
+        level[2] = -sign * up[row];
+        level[row] += ONE_Q14;
+    }
+}
+
+/* Writes one part of `count` complex samples: the signal along a unit vector, in units of two
+ * counts. No sample is longer than 56,756 counts, so no complex one is longer than 28,500. */
+static __attribute__((noinline)) void project(int16_t *to, const int32_t unit_q14[3],
+                                              const int16_t *const axes[3], uint32_t count) {
+    const bl_pair weights[3] = {bl_pack(unit_q14[0], 0), bl_pack(unit_q14[1], 0),
+                                bl_pack(unit_q14[2], 0)};
+    const int16_t *from[3] = {axes[0], axes[1], axes[2]};
+    for (uint32_t n = 0; n < 2U * count; n += 4U) {
+        int32_t earlier = 0;
+        int32_t later = 0;
+#pragma GCC unroll 3
+        for (uint32_t axis = 0; axis < 3U; axis++) {
+            const bl_pair two = bl_load_pair(from[axis]);
+            from[axis] += 2;
+            earlier = bl_smlad(two, weights[axis], earlier);
+            later = bl_smladx(two, weights[axis], later);
+        }
+        to[n] = (int16_t)bl_shift(earlier, 15);
+        to[n + 2U] = (int16_t)bl_shift(later, 15);
+    }
+}
+
+/* `signals` are the vertical and the horizontal one, as complex samples. Adding the positive and
+ * the negative frequency makes the horizontal power independent of the heading. By Parseval, a
+ * band's sum stays under 2^30. */
+static void band_powers(const int16_t *const signals[3], int16_t *powers_q8) {
+    for (uint32_t first = 0; first < 2U; first += BL_LANES) {
+        bl_lanes z[POINTS + 1U];
+        bl_complex_transform(z, signals + first);
+        z[0] = z[POINTS] = bl_lanes_sub(z[0], z[0]);
+        uint32_t k = 1;
+        for (uint32_t band = 0; band < BANDS; band++) {
+            uint32_t sums[2] = {BAND_FLOOR, BAND_FLOOR};
+            for (; k < band_ends[band]; k++) {
+                /* The Hann taper, applied to the bins. */
+                const bl_lanes *const mirror = z + (POINTS - k);
+                bl_pair ahead[BL_LANES];
+                bl_pair back[BL_LANES];
+                bl_lanes_store(ahead, bl_lanes_hsub(z[k], bl_lanes_hadd(z[k - 1U], z[k + 1U])));
+                bl_lanes_store(back, bl_lanes_hsub(*mirror, bl_lanes_hadd(mirror[-1], mirror[1])));
+                for (uint32_t lane = 0; lane < bl_min(BL_LANES, 2U); lane++) {
+                    sums[lane] += bl_power(ahead[lane]) + bl_power(back[lane]);
+                }
+            }
+            for (uint32_t lane = 0; lane < bl_min(BL_LANES, 2U); lane++) {
+                powers_q8[(first + lane) * BANDS + band] = (int16_t)bl_log2_q8(sums[lane]);
+            }
+        }
+    }
+}
+
+static int32_t highest(const int32_t *values, uint32_t first, uint32_t end, int32_t sign) {
+    int32_t best = INT32_MIN;
+    for (uint32_t i = first; i < end; i++) {
+        best = bl_clamp(sign * values[i], best, INT32_MAX);
+    }
+    return sign * best;
+}
+
+/* `sway` is the horizontal signal at 10 Hz, with room after it. Quartered, it is shorter than
+ * 7,125, so its squares about the mean add up to less than 2^31, and no lag's products to more. */
+static void rhythm(int16_t sway[2U * POINTS], int16_t rhythm_q10[4]) {
+    int32_t sums[2] = {0, 0};
+#pragma GCC unroll 4
+    for (uint32_t n = 0; n < POINTS; n += 2U) {
+        sums[0] += sway[n];
+        sums[1] += sway[n + 1U];
+    }
+    const bl_pair zero = 0;
+    const bl_pair mean = bl_pack(bl_shift(sums[0], 5), bl_shift(sums[1], 5));
+#pragma GCC unroll 4
+    for (uint32_t n = 0; n < POINTS; n += 2U) {
+        bl_store_pair(sway + n, bl_hadd16(bl_hsub16(bl_load_pair(sway + n), mean), zero));
+        bl_store_pair(sway + n + POINTS, zero);
+    }
+    int32_t products[LAGS];
+    for (uint32_t lag = 0; lag < LAGS; lag += 3U) {
+        bl_dot3(sway, sway + 2U * lag, 2U, POINTS - 2U * lag / 8U * 8U, products + lag);
+    }
+    const int32_t peaks[4] = {highest(products, 2, 4, 1), highest(products, 4, 8, 1),
+                              highest(products, 4, 8, -1), highest(products, 8, LAGS, 1)};
+    const uint32_t energy = (uint32_t)products[0] + RHYTHM_FLOOR;
+    const uint32_t excess_bits = 32U - bl_clz(energy >> 20U);
+    for (uint32_t i = 0; i < 4U; i++) {
+        const int32_t peak = bl_shift(peaks[i], excess_bits);
+        rhythm_q10[i] = (int16_t)(peak * 1024 / (int32_t)(energy >> excess_bits));
+    }
+}
+
+static void movement(const int16_t *const axes[3], int16_t features[BL_FREEZING_FEATURES]) {
+    int16_t slow[3][SLOW_POINTS];
+    int32_t mean[3];
+    for (uint32_t axis = 0; axis < 3U; axis++) {
+        mean[axis] = slow_down(axes[axis], slow[axis]);
+    }
+    frame body;
+    find_frame(&body, mean);
+
+    int16_t vertical[2U * POINTS];
+    int16_t horizontal[2U * POINTS];
+    const uint32_t first = BL_WINDOW - POINTS;
+    const int16_t *const newest[3] = {axes[0] + first, axes[1] + first, axes[2] + first};
+#pragma GCC unroll 8
+    for (uint32_t n = 0; n < POINTS; n++) {
+        bl_store_pair(vertical + 2U * n, 0);
+    }
+    project(vertical, body.up_q14, newest, POINTS);
+    project(horizontal, body.level_q14[0], newest, POINTS);
+    project(horizontal + 1, body.level_q14[1], newest, POINTS);
+    const int16_t *const signals[3] = {vertical, horizontal, horizontal};
+    band_powers(signals, features + VERTICAL);
+
+    const int16_t *const slow_axes[3] = {slow[0], slow[1], slow[2]};
+    project(horizontal, body.level_q14[0], slow_axes, SLOW_POINTS);
+    project(horizontal + 1, body.level_q14[1], slow_axes, SLOW_POINTS);
+    rhythm(horizontal, features + RHYTHM);
+}
+
+bool bl_freezing_features(bl_freezing_tilt *tilt, const int16_t *const axes[3],
+                          uint32_t still_variance, int16_t features[BL_FREEZING_FEATURES]) {
+    if (take_second(tilt, axes) <
+        (int64_t)still_variance * BL_FREEZING_SECOND * BL_FREEZING_SECOND) {
+        return false;
+    }
+    movement(axes, features);
+    tilt_changes(tilt, features + TILT);
+    return true;
+}
+
+int32_t bl_freezing_effort_q8(const int16_t features[BL_FREEZING_FEATURES]) {
+    const int16_t *const bands = features + VERTICAL;
+    return bl_clamp(bl_clamp(bands[1], bands[2], INT16_MAX), bands[3], INT16_MAX);
+}

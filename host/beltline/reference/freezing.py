@@ -1,0 +1,66 @@
+"""Freezing of gait, as firmware/core/freezing.c finds it in one run."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from beltline.events import SECOND, SPAN, TICK_NS, Events, Records, records
+from beltline.freezing_model import FreezingModel
+from beltline.network import LOOKAHEAD, RECENT, Network
+from beltline.reference import freezing_baseline, freezing_features, network, svm
+from beltline.reference.fixed import Ints, ints, sat16
+
+STILL_Q8 = -4096
+
+Mask = NDArray[np.bool_]
+
+
+def run(model: FreezingModel, samples: Ints, first_ns: int) -> tuple[Events, Ints]:
+    """The events of (n, 3) samples at 40 Hz, and the sample whose arrival reports each onset."""
+    scores, gate_open, lookahead = _judge(model, samples)
+    starts, ends = episodes(scores, gate_open, model.onset_q8, model.release_q8)
+    highest = ints([scores[start:end].max() for start, end in zip(starts, ends, strict=True)])
+    every = np.arange(-(-len(samples) // SECOND))
+    spare_score = scores[-1] if len(scores) else STILL_Q8
+
+    def spans(first_s: Ints, end_s: Ints, values: Ints) -> Records:
+        first, end = first_s * SECOND, np.minimum(end_s * SECOND, len(samples))
+        length_ms = (end - first) * TICK_NS // 1_000_000
+        return records(SPAN, start_ns=first_ns + first * TICK_NS, length_ms=length_ms, value=values)
+
+    found = {
+        "freeze_scores": spans(every, every + 1, np.append(scores, spare_score)[every]),
+        "freeze_onsets": spans(starts, starts + 1, scores[starts]),
+        "freezes": spans(starts, ends, highest),
+    }
+    return found, (starts + 1 + lookahead) * SECOND - 1
+
+
+def episodes(scores: Ints, gate_open: Mask, onset_q8: int, release_q8: int) -> tuple[Ints, Ints]:
+    """The first second of each episode, and the one after its last."""
+    every = np.arange(len(scores))
+    last_onset = np.maximum.accumulate(np.where((scores > onset_q8) & gate_open, every, -1))
+    last_release = np.maximum.accumulate(np.where(scores <= release_q8, every, -1))
+    edges = np.flatnonzero(np.diff(last_onset > last_release, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def _judge(model: FreezingModel, samples: Ints) -> tuple[Ints, Mask, int]:
+    """Each second's score, whether an episode may begin in it, and how late it is judged."""
+    if len(samples) < SECOND:
+        return ints([]), np.zeros(0, dtype=bool), 0
+    if not isinstance(model.classifier, Network):
+        scores_q12 = svm.decide(model.classifier, freezing_baseline.features_of(samples))
+        always = np.ones(len(scores_q12), dtype=bool)
+        return sat16(scores_q12 >> 4), always, freezing_baseline.LOOKAHEAD
+    features, moving = freezing_features.features_of(samples, model.still_variance)
+    scores = network.scores_q8(model.classifier, features, moving)
+    moved = _lately(np.pad(moving, (0, LOOKAHEAD), mode="edge"), RECENT)[LOOKAHEAD:]
+    effort = moving & (freezing_features.effort_q8(features) >= model.effort_q8)
+    tried = np.pad(_lately(effort, model.effort_s), (0, LOOKAHEAD), mode="edge")[LOOKAHEAD:]
+    return np.where(moved, scores, STILL_Q8), tried, LOOKAHEAD
+
+
+def _lately(happened: Mask, seconds: int) -> Mask:
+    """Whether it happened in the newest so many seconds."""
+    every = np.arange(len(happened))
+    return every - np.maximum.accumulate(np.where(happened, every, -seconds)) < seconds
