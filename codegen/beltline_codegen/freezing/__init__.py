@@ -1,0 +1,1 @@
+"""Training the freezing detector, and measuring it against labels."""

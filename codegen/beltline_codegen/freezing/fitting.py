@@ -1,0 +1,84 @@
+"""Fitting the network and the paper's baseline. Features come from the core's bit-equal twin."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from sklearn.preprocessing import StandardScaler
+from sklearn.svm import LinearSVC
+
+from beltline.errors import BeltlineError
+from beltline.freezing_model import FreezingModel
+from beltline.reference import freezing_baseline, freezing_features
+from beltline_codegen.float_svm import FloatSvm
+from beltline_codegen.freezing import float_network
+from beltline_codegen.freezing.float_network import Series
+from beltline_codegen.freezing.takes import Take
+from beltline_codegen.quantise import quantise
+
+STILL_VARIANCE = round((0.015 * 8192) ** 2)
+"""15 mg rms over the three axes."""
+EFFORT_Q8 = round(256 * np.log2(2 * (0.025 * 8192 / 8) ** 2))
+"""The band power of a vertical sine of 25 mg."""
+EFFORT_S = 20
+ONSET_Q8, RELEASE_Q8 = 256, -64
+LEAST_S = 30
+
+
+@dataclass(frozen=True)
+class Example:
+    """A take's features for one kind of classifier."""
+
+    person: str
+    series: Series
+
+
+def network_examples(takes: Iterable[Take]) -> list[Example]:
+    return [
+        _example(take, *freezing_features.features_of(take.samples, STILL_VARIANCE))
+        for take in takes
+    ]
+
+
+def baseline_examples(takes: Iterable[Take]) -> list[Example]:
+    return [
+        _example(take, freezing_baseline.features_of(take.samples), np.ones(len(take.frozen)))
+        for take in takes
+    ]
+
+
+def fit_network(
+    examples: Sequence[Example], seed: int = 0, steps: int = float_network.STEPS
+) -> FreezingModel:
+    series = float_network.series_of(_checked(examples))
+    network = float_network.quantise(float_network.fit(series, seed, steps), series)
+    return FreezingModel(network, ONSET_Q8, RELEASE_Q8, STILL_VARIANCE, EFFORT_Q8, EFFORT_S)
+
+
+def fit_baseline(examples: Sequence[Example], c: float = 1.0) -> FreezingModel:
+    runs = _checked(examples)
+    features = np.concatenate([run.features for run in runs], dtype=float)
+    frozen = np.concatenate([run.frozen for run in runs]) > 0.5
+    scaler = StandardScaler().fit(features)
+    svc = LinearSVC(C=c, dual=False)
+    svc.fit(scaler.transform(features), frozen, np.concatenate([run.weight for run in runs]))
+    return FreezingModel(quantise(FloatSvm.from_sklearn(svc, scaler)))
+
+
+def _example(take: Take, features: np.ndarray, moving: np.ndarray) -> Example:
+    columns = (features, moving, take.frozen, take.weight)
+    return Example(take.person, Series(*(column.astype(np.float32) for column in columns)))
+
+
+def _checked(examples: Sequence[Example]) -> list[Series]:
+    runs = [example.series for example in examples]
+    frozen_s = sum(float(run.moving @ (run.frozen > 0.5)) for run in runs)
+    free_s = sum(float(run.moving.sum()) for run in runs) - frozen_s
+    if frozen_s < LEAST_S:
+        raise BeltlineError(
+            "there is too little freezing to learn from: label more stretches `freeze`, "
+            "or add the folder of the public recordings"
+        )
+    if free_s < LEAST_S:
+        raise BeltlineError("nearly all movement is labelled `freeze`: add some without freezes")
+    return runs
