@@ -1,4 +1,4 @@
-"""Intervals that an observer labelled as dyskinesia, as a posture change, or as neither."""
+"""Intervals that an observer labelled as dyskinesia, or as watched and free of it."""
 
 from pathlib import Path
 
@@ -14,7 +14,9 @@ from beltline.result import Result
 _LABELS = {
     **dict.fromkeys(("dyskinesia", "dyskinetic", "yes", "true", "1", "2", "3", "4"), "dyskinesia"),
     **dict.fromkeys(("none", "no", "no dyskinesia", "observed", "false", "0"), "none"),
-    **dict.fromkeys(("posture change", "transition"), "posture_change"),
+    # The labels that only `beltline train` needs, so that one table serves both commands.
+    **dict.fromkeys(("walking", "not_walking", "transition", "freeze"), "other"),
+    **dict.fromkeys(("sitting", "standing", "lying"), "other"),
 }
 
 
@@ -28,10 +30,11 @@ def open_labels(path: str | Path, reading: Reading) -> Sheet:
 
 
 def labelled_intervals(sheet: Sheet, result: Result, reading: Reading) -> pd.DataFrame:
-    """`start_s`, `end_s` and `label` (dyskinesia, posture_change or none)."""
+    """`start_s`, `end_s` and `label` (dyskinesia or none)."""
     start_s, end_s = table.intervals(sheet, result, reading)
     table.refuse(sheet, np.isnan(start_s + end_s), "it needs both a start and an end")
     labels = sheet.choices("label", _LABELS) if "label" in sheet else ["dyskinesia"] * len(sheet)
     empty = np.array([label is None for label in labels], dtype=bool)
-    table.refuse(sheet, empty, "it has no label: write dyskinesia, none or posture change")
-    return pd.DataFrame({"start_s": start_s, "end_s": end_s, "label": labels})
+    table.refuse(sheet, empty, "it has no label: write dyskinesia or none")
+    intervals = pd.DataFrame({"start_s": start_s, "end_s": end_s, "label": labels})
+    return intervals[intervals["label"] != "other"]
