@@ -60,8 +60,9 @@ def day_by_day(result: Result, lanes: Sequence[Lane] = (), title: str = "Day by 
     note += "It may hide any state."
     if result.start is None:
         note += " The start time is unknown: times count from the first sample."
-    for lane in lanes:
-        note += f" {lane.name}: 0 (a line) to {lane.maximum:g}, blank where unknown. {lane.note}"
+    if lanes:
+        note += " In the lanes below each day, a bare line is 0 and a blank is unknown. "
+        note += " ".join(lane.note or f"{lane.name}: 0 to {lane.maximum:g}." for lane in lanes)
     blocks: list[Block] = [Legend(), Legend(MARK_NAMES), *figures, Text(note.strip(), small=True)]
     return Section(title, blocks)
 

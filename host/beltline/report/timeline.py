@@ -1,5 +1,6 @@
 """A row for each day across the clock."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -203,8 +204,10 @@ def _draw_clock_change(figure: Figure, axis: ClockAxis, clock: Clock, day: int, 
 def _draw_lane(
     figure: Figure, axis: ClockAxis, today: pd.DataFrame, lane: Lane, values: "pd.Series[float]"
 ) -> None:
-    base = figure.height + _LANE
-    figure.add(Label(0, base, lane.name, "start", -LEFT, size=9))
+    base = figure.height + _LANE + 3
+    lines = textwrap.wrap(lane.name, 12, max_lines=2, placeholder="…")
+    for rise, line in enumerate(reversed(lines)):
+        figure.add(Label(0, base - 9 * rise, line, "start", -LEFT, size=9))
     known = values.dropna()
     for first, last, value in runs(today.loc[known.index], known):
         x0, x1 = axis.x(first), axis.x(last)

@@ -86,3 +86,12 @@ def test_a_table_of_several_people_gives_each_their_own_doses(dosed):
 def test_doses_of_another_month_are_refused(dosed):
     with pytest.raises(BeltlineError, match="falls within the recording"):
         dosed("time\n2026-05-02 07:00")
+
+
+def test_the_wrists_severities_become_lanes_if_they_are_of_the_same_days(run, tmp_path):
+    header = "start_s,end_s,start,recorded_percent,class,severity,uncertainty,tremor_score\n"
+    for day, code in (("2026-03-09", 2), ("2026-03-02", 0)):
+        (tmp_path / "wrist.csv").write_text(f"{header}0,60,{day}T09:00:00+01:00,100,tremor,2,0.4,2")
+        assert run("before", "--wrist", "wrist.csv")[0] == code
+    page = (tmp_path / "before" / "report.html").read_text(encoding="utf-8")
+    assert "09:00–09:01 Wrist tremor: 2" in page
