@@ -18,6 +18,8 @@ from beltline_codegen.datasets.common import random_rotation
 RATE_HZ = 50
 ACTIVITIES = {"sitting": 0.85, "standing": 1.15}
 """Each activity and how much it scales voluntary movement."""
+AT_REST = {"worn": True, "noisy": False, "windows": 37, "walking_s": 0.0}
+"""The columns of a minute that the rest spectrum reads."""
 
 
 def wrist_cohort(
@@ -142,8 +144,9 @@ def rest_cohort(
                 "jerk_moving": rng.normal(2, 0.4, len(off)),
                 "moving_percent": rng.normal(55 - 30 * slowed, 10),
             }
-            times = {"start_s": start_s, "start": pd.NaT, "pf4_smoothed": columns["pf4_percent"]}
-            sensors[site] = pd.DataFrame(times | columns)
+            sensors[site] = pd.DataFrame(
+                {"start_s": start_s, "start": pd.NaT, **AT_REST, **columns}
+            )
         hours_s = np.arange(4) * 3600
         labels = {"state": ["on", "off"] * 2, "start_s": hours_s, "end_s": hours_s + 3600}
         yield sensors, pd.DataFrame(labels).assign(person=f"p{person}")

@@ -4,19 +4,16 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
-from scipy import signal
 
+from beltline import rest
 from beltline.errors import BeltlineError
-from beltline.fitting.arrays import Array, Mask, stretches
+from beltline.fitting.arrays import Array, Mask
 from beltline.fitting.labels import choice_of, label_rows, require_columns, spans_of
 
 VARIABLES = ("pf4_percent", "jerk_mean", "jerk_moving", "moving_percent")
 STATES = ("on", "off")
 SWITCH_S = 300
 """A switch is hard to time, so this much about it, half on either side, is not learnt or scored."""
-
-_SMOOTHING = signal.butter(2, 0.001, fs=1 / 60, output="sos")
-_LONGEST_BRIDGE_MINUTES = 15
 
 
 def variables(sensors: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -30,12 +27,13 @@ def variables(sensors: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     by_clock = all(minutes["start"].notna().all() for minutes in sensors.values())
     tables: list[pd.DataFrame] = []
     for site, minutes in sensors.items():
-        usable = minutes[minutes["pf4_smoothed"].notna()]
-        numbers = _minute_numbers(usable, by_clock)
-        columns = {} if tables else {name: usable[name].array for name in ("start_s", "start")}
-        smoothed = _smooth(numbers, usable[list(VARIABLES)].fillna(0).to_numpy(dtype=float))
-        names = [f"{site.strip().casefold()}:{name}" for name in VARIABLES]
-        tables.append(pd.DataFrame(columns | dict(zip(names, smoothed.T, strict=True)), numbers))
+        # A minute without movement has no mean while moving.
+        filled = minutes.fillna(dict.fromkeys(VARIABLES, 0))
+        table = minutes[[] if tables else ["start_s", "start"]].assign(
+            **{f"{site.strip().casefold()}:{n}": rest.smoothed(filled, n) for n in VARIABLES}
+        )
+        numbers = _minute_numbers(minutes, by_clock)
+        tables.append(table.set_axis(pd.Index(numbers))[rest.resting(minutes)])
     joined = pd.concat(tables, axis=1, join="inner").reset_index(drop=True)
     if joined.empty:
         raise BeltlineError(
@@ -78,18 +76,6 @@ def _minute_numbers(minutes: pd.DataFrame, by_clock: bool) -> Array:
         since = pd.to_datetime(minutes["start"], utc=True) - pd.Timestamp(0, tz="UTC")
         seconds = since.dt.total_seconds()
     return np.asarray(np.ceil(seconds.to_numpy(dtype=float) / 60 - 1e-3))
-
-
-def _smooth(numbers: Array, values: Array) -> Array:
-    """Low-pass without delay. Short holes are bridged, and a long one starts the filter afresh."""
-    smoothed = values.copy()
-    for first, last in stretches(np.diff(numbers) <= _LONGEST_BRIDGE_MINUTES):
-        run = slice(first, last + 1)
-        grid = np.arange(numbers[first], numbers[last] + 1)
-        filled = np.array([np.interp(grid, numbers[run], column) for column in values[run].T])
-        slow = signal.sosfiltfilt(_SMOOTHING, filled, padtype="even", padlen=min(30, len(grid) - 1))
-        smoothed[run] = slow.T[np.searchsorted(grid, numbers[run])]
-    return smoothed
 
 
 def _near_a_switch(labels: pd.DataFrame, times_s: Array) -> Mask:

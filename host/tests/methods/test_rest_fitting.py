@@ -6,12 +6,12 @@ from hypothesis import strategies as st
 
 from beltline import BeltlineError, rest_fitting
 from beltline.fitting.grades import balanced_knots, rescale, to_grades
-from beltline_codegen.limbs import rest_cohort
+from beltline_codegen.limbs import AT_REST, rest_cohort
 
 
 def minutes(pf4_percent, start=None):
     start_s = 60.0 * np.arange(len(pf4_percent))
-    columns = dict.fromkeys(["pf4_percent", "pf4_smoothed"], pf4_percent)
+    columns = {"pf4_percent": pf4_percent, **AT_REST}
     columns |= dict.fromkeys(["jerk_mean", "jerk_moving", "moving_percent"], 1.0)
     times = pd.Timestamp(start) + pd.to_timedelta(start_s, unit="s")
     return pd.DataFrame({"start_s": start_s, "start": times, **columns})
@@ -60,7 +60,7 @@ def test_smoothing_halves_a_swing_at_one_millihertz_without_delay():
 
 def test_sensors_are_matched_by_the_clock_and_unusable_minutes_left_out():
     trunk, leg = minutes([30.0] * 10, "2024-05-01 09:00"), minutes([60.0] * 10, "2024-05-01 09:04")
-    leg.loc[2, "pf4_smoothed"] = np.nan
+    leg.loc[2, "worn"] = False
     table = rest_fitting.variables({"trunk": trunk, "leg": leg})
     assert table["start_s"].to_list() == [240, 300, 420, 480, 540]
 
