@@ -9,8 +9,8 @@ from beltline_codegen.datasets.daphnet import daphnet
 from beltline_codegen.datasets.hapt import hapt
 from beltline_codegen.datasets.jhu import jhu
 from beltline_codegen.datasets.mobilised import mobilised
-from beltline_codegen.datasets.rated import RatedTrial
 from beltline_codegen.datasets.own import own
+from beltline_codegen.datasets.rated import RatedTrial
 from beltline_codegen.datasets.tdcsfog import tdcsfog
 from beltline_codegen.datasets.tim_tremor import tim_tremor
 from beltline_codegen.datasets.voisard import voisard

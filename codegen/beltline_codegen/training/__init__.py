@@ -1,0 +1,56 @@
+"""`beltline train`: fit some parts of a model, and keep the others from a base model."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from beltline.errors import BeltlineError
+from beltline.model import Model
+from beltline_codegen.training import gate, walking
+from beltline_codegen.training.classifier import Settings
+from beltline_codegen.training.sources import Sources
+
+__all__ = ["PARTS", "Settings", "Sources", "account", "check_destination", "train"]
+
+PARTS: dict[str, Callable[[Model, Sources, Settings], Model]] = {
+    "walking": walking.train,
+    "paper-walking": walking.train_paper,
+    "dyskinesia-gate": gate.train,
+}
+"""Each returns the model with its part replaced, and says in `training` what that learnt from."""
+
+
+def train(
+    base: Model, sources: Sources, parts: Sequence[str], settings: Settings, *, name: str
+) -> Model:
+    if unknown := [part for part in parts if part not in PARTS]:
+        raise BeltlineError(f"there is no part {unknown[0]!r}: choose from {', '.join(PARTS)}")
+    if twice := [part for part in parts if f"paper-{part}" in parts]:
+        raise BeltlineError(f"{twice[0]} and paper-{twice[0]} fill the same place: choose one")
+    model = replace(base, name=name)
+    for part in dict.fromkeys(parts):
+        model = PARTS[part](model, sources, settings)
+    return model
+
+
+def check_destination(path: Path) -> None:
+    """Refuse, before the work begins, a path that could be a folder, a recording or its labels."""
+    if path.is_dir() or path.suffix.lower() != ".json":
+        raise BeltlineError(f"{path} is not the name of a model: give --out a name ending in .json")
+
+
+def account(model: Model, base: Model) -> list[str]:
+    """What each newly trained part learnt from, as lines for the user."""
+    lines = []
+    for part, notes in model.training.items():
+        if notes is base.training.get(part):
+            lines.append(f"{part}: kept from the model {base.name!r}")
+        else:
+            lines += [f"{part}:", *(f"  {key}: {_plain(value)}" for key, value in notes.items())]
+    return lines
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key} {_plain(item)}" for key, item in value.items())
+    return "; ".join(map(_plain, value)) if isinstance(value, list) else str(value)

@@ -1,0 +1,54 @@
+"""Variations of real trials that show a classifier what the public sets lack."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+from scipy.signal import butter, sosfiltfilt
+
+from beltline.recording import Floats
+from beltline.synthetic.shapes import band_noise
+from beltline_codegen.datasets import Trial
+
+MIN_RATE_HZ, MAX_RATE_HZ = 25.0, 1000.0
+GRAVITY_SMOOTHING_S = 0.6
+BURST_S = 10
+
+
+def paced(trial: Trial, speed: float, vigour: float) -> Trial:
+    """The trial played at `speed`, with all but gravity multiplied by `vigour`."""
+    gravity = gaussian_filter1d(trial.acc_g, GRAVITY_SMOOTHING_S * trial.rate_hz, axis=0)
+    rate_hz = float(np.clip(trial.rate_hz * speed, MIN_RATE_HZ, MAX_RATE_HZ))
+    return replace(trial, acc_g=gravity + vigour * (trial.acc_g - gravity), rate_hz=rate_hz)
+
+
+def dulled(trial: Trial, cutoff_hz: float) -> Trial:
+    """The trial as a slow sensor, or a soft belt, would have passed it on."""
+    sections = butter(4, cutoff_hz, fs=trial.rate_hz, output="sos")
+    return replace(trial, acc_g=sosfiltfilt(sections, trial.acc_g, axis=0))
+
+
+def shaken(
+    trial: Trial, band_hz: tuple[float, float], rms_g: tuple[float, float], rng: np.random.Generator
+) -> Trial:
+    """The trial with bursts added, each of its own strength, directions and part of the band."""
+    length = round(BURST_S * trial.rate_hz)
+    bursts = [
+        _burst(length + 1, trial.rate_hz, band_hz, rng) * np.exp(rng.uniform(*np.log(rms_g)))
+        for _ in range(0, len(trial.acc_g), length)
+    ]
+    ramp = np.minimum(1, np.hanning(length + 1) * 40)[:, None]
+    added = np.vstack([(burst * ramp)[:-1] for burst in bursts])
+    return replace(trial, acc_g=trial.acc_g + added[: len(trial.acc_g)])
+
+
+def _burst(
+    count: int, rate_hz: float, band_hz: tuple[float, float], rng: np.random.Generator
+) -> Floats:
+    """From a pure tone along one line to broad noise in all directions, of unit power."""
+    low_hz, high_hz = np.sort(rng.uniform(*band_hz, size=2))
+    width = rng.choice([0, 1, 1, np.inf])
+    band = band_hz if width == np.inf else (low_hz, low_hz + width * (high_hz - low_hz))
+    mixing = rng.normal(size=(3, 3)) * rng.random((3, 1)) ** 2
+    burst = band_noise(rng, count, rate_hz, *band) @ mixing
+    return np.asarray(burst / np.sqrt(np.mean(burst**2) * 3))

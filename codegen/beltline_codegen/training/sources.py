@@ -1,0 +1,59 @@
+"""What to train on: the public sets, a user's own labelled recordings, or both."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from beltline.errors import BeltlineError
+from beltline_codegen import datasets
+from beltline_codegen.datasets import Trial
+
+CREDITS = {
+    "hapt": "Reyes-Ortiz et al. 2015, doi:10.24432/C54G7M",
+    "tdcsfog": "Salomon et al. 2024, doi:10.5281/zenodo.10959560",
+    "daphnet": "Bächlin et al. 2010, doi:10.24432/C56K78",
+    "mobilised": "Mobilise-D, doi:10.5281/zenodo.7547125",
+    "own": "the user's own recordings",
+}
+
+
+@dataclass(frozen=True)
+class Sources:
+    """`root` is the folder of the public sets, if they are to be used."""
+
+    root: Path | None = None
+    own: list[Trial] = field(default_factory=list)
+
+    @classmethod
+    def at(cls, paths: Sequence[Path], **reader_options: Any) -> "Sources":
+        """A folder is that of the public sets, and a file is a table of labels."""
+        if absent := [path for path in paths if not path.exists()]:
+            raise BeltlineError(
+                f"{absent[0]} does not exist: give the public sets' folder or a table of labels"
+            )
+        folders = [path for path in paths if path.is_dir()]
+        if len(folders) > 1:
+            raise BeltlineError(
+                f"{folders[1]} is a second folder: give the one that holds the sets"
+            )
+        tables = [datasets.own(path, **reader_options) for path in paths if not path.is_dir()]
+        return cls(folders[0] if folders else None, [trial for table in tables for trial in table])
+
+    def trials(self, *public_sets: str) -> list[Trial]:
+        """The user's own trials, and with a public folder those of the sets named."""
+        sets = [getattr(datasets, name)(self.root) for name in public_sets if self.root]
+        return [trial for trials in sets for trial in trials] + self.own
+
+
+def provenance(trials: Sequence[Trial]) -> list[dict[str, Any]]:
+    """How much came from each set. Nobody is named, since model files get passed on."""
+    notes = []
+    for name in dict.fromkeys(trial.dataset for trial in trials):
+        part = [trial for trial in trials if trial.dataset == name]
+        hours = sum(len(trial.acc_g) / trial.rate_hz for trial in part) / 3600
+        people = len({trial.person for trial in part})
+        notes.append(
+            {"set": name, "people": people, "hours": round(hours, 2), "credit": CREDITS[name]}
+        )
+    return notes

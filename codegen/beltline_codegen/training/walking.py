@@ -1,0 +1,71 @@
+"""The walking classifier: the default on six invariant features, and the paper's on two."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from beltline.events import Events
+from beltline.model import INPUTS_INVARIANT, INPUTS_PAPER, Model
+from beltline.svm import Ints
+from beltline_codegen.datasets import Trial
+from beltline_codegen.generate import with_svm
+from beltline_codegen.training.classifier import Recipe, Settings, trained
+from beltline_codegen.training.examples import Examples, examples
+from beltline_codegen.training.sources import Sources, provenance
+
+PUBLIC_SETS = ("hapt", "tdcsfog")
+RECIPES = {
+    INPUTS_INVARIANT: Recipe(
+        {
+            "walking": 3000,
+            "slowed": 1000,
+            "hurried": 300,
+            "dulled": 500,
+            "resting": 2000,
+            "transition": 1000,
+            "slow_transition": 400,
+            "sway": 1000,
+            "tremor": 300,
+            "vibration": 300,
+        },
+        c=3,
+        gamma=0.15,
+    ),
+    # The paper's C and gamma hold for sums in m/s², which the core gives times 256.
+    INPUTS_PAPER: Recipe(
+        {"walking": 3000, "resting": 2500, "transition": 1000}, 10, 0.1, scale=256
+    ),
+}
+
+
+def train(model: Model, sources: Sources, settings: Settings) -> Model:
+    return _train(model, sources, settings, INPUTS_INVARIANT)
+
+
+def train_paper(model: Model, sources: Sources, settings: Settings) -> Model:
+    return _train(model, sources, settings, INPUTS_PAPER)
+
+
+def examples_of(trials: Sequence[Trial], inputs: int, seed: int) -> Examples:
+    return examples(trials, INPUTS[inputs], augmented=inputs != INPUTS_PAPER, seed=seed)
+
+
+def _train(model: Model, sources: Sources, settings: Settings, inputs: int) -> Model:
+    trials = sources.trials(*PUBLIC_SETS)
+    svm, result, notes = trained(
+        examples_of(trials, inputs, settings.seed), RECIPES[inputs], settings
+    )
+    training = model.training | {"walking": {"data": provenance(trials), **notes}}
+    return with_svm(model, "walking", svm, result, walking_inputs=inputs, training=training)
+
+
+def _invariant_inputs(events: Events) -> Ints:
+    return events["windows"]["features"]
+
+
+def _paper_inputs(events: Events) -> Ints:
+    windows = events["windows"]
+    return np.minimum(np.column_stack([windows["h1_q16"], windows["h2_q16"]]) >> 8, 32767)
+
+
+INPUTS = {INPUTS_INVARIANT: _invariant_inputs, INPUTS_PAPER: _paper_inputs}
