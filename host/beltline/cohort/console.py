@@ -8,6 +8,7 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
+from beltline import summary
 from beltline.cohort.finding import FAILURES, TABLE, is_one_recording
 from beltline.cohort.job import Outcome, Settings
 from beltline.cohort.run import analyze_cohort
@@ -24,8 +25,6 @@ def analyze(
     force: bool,
 ) -> bool:
     """Analyse one recording or many, and say whether all went well."""
-    from beltline import summary
-
     if out.exists() and not out.is_dir():
         raise BeltlineError(f"{out} is a file: --out takes a folder")
     if is_one_recording(paths) and not scheduler:

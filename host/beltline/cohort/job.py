@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import Any, Literal
 
 import beltline
+from beltline import outputs
 from beltline.errors import BeltlineError
 from beltline.readers import Options
 
 RESULTS = "recordings"
 SCRATCH = ".unfinished"
 _RECEIPT = "job.json"
-_WRITTEN = ("summary.json", "minutes.csv", "periods.csv", "report.html")
+_WRITTEN = ("minutes.csv", "periods.csv", "report.html")
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,6 @@ class Settings:
 
     def analyze(self, path: Path, folder: Path) -> dict[str, Any]:
         """Write one recording's results into `folder`, and return its summary."""
-        from beltline import outputs
-
         result = beltline.analyze_file(
             path, model=self.model, threshold=self.threshold, **vars(self.reading)
         )
@@ -78,7 +77,7 @@ class Job:
     def is_finished(self) -> bool:
         """Whether an earlier run left the results that this one would."""
         try:
-            json.loads((self.folder / "summary.json").read_bytes())
+            outputs.read_summary(self.folder)
             same = (self.folder / _RECEIPT).read_text(encoding="utf-8") == self.receipt()
         except (OSError, ValueError):
             return False
@@ -112,9 +111,6 @@ class Job:
         return Outcome(self.name, "failed", " ".join(error.splitlines()))
 
     def _keep_users_files(self, new: Path) -> None:
-        from beltline.result import COLUMNS
-
         for old in self.folder.iterdir():
-            ours = (new / old.name).exists() or old.name.removesuffix(".csv") in COLUMNS
-            if not ours:
+            if not (new / old.name).exists() and old.name != "tables":
                 (shutil.copytree if old.is_dir() else shutil.copy2)(old, new / old.name)

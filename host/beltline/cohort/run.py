@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from beltline import csvfile, outputs
 from beltline.cohort import workers
 from beltline.cohort.finding import FAILURES, TABLE, find_recordings
 from beltline.cohort.job import SCRATCH, Job, Outcome, Settings
@@ -58,8 +59,6 @@ def _run(to_do: list[Job], jobs: int, scheduler: str | None) -> Iterator[Outcome
 
 
 def _write_tables(out: Path, jobs: dict[str, Job], outcomes: list[Outcome]) -> None:
-    from beltline import csvfile, outputs
-
     rows = []
     for outcome in outcomes:
         if outcome.status != "failed":

@@ -90,6 +90,8 @@ class _EdfTable:
             self._duration_s = float(head[244:252])
             at = _FIELD_BYTES + 216 * count
             sizes = [int(head[at + 8 * n : at + 8 * n + 8]) * (2 + self._bdf) for n in range(count)]
+            if int(head[184:192]) != _FIELD_BYTES * (count + 1):
+                sizes = []
         except ValueError:
             sizes = []
         self._record_bytes = sum(sizes)
