@@ -186,18 +186,27 @@ def _by_size(columns: Sequence[Column], known: list[Triple]) -> list[Triple]:
         clock = (rising and len(columns) > 3) or "time" in column.name.lower()
         if len(values) and column not in taken and not clock:
             free.append(column)
-    runs, at = [], 0
-    while at + 3 <= len(free):
-        triple = Triple(free[at : at + 3])
-        together = free[at + 2].index - free[at].index == 2
-        if together and (len(free) == 3 or units.unit_by_size(triple.size)):
-            runs.append(triple)
-            at += 3
-        else:
-            # Sensors come in threes; only a column that never changes is stepped over alone.
-            at += 3 if together and np.nanstd(triple.values, axis=0).all() else 1
-    # An accelerometer's length wavers; a run of light, button and temperature is mostly constant.
-    return [run for run in runs if np.nanstd(run.values, axis=0).all()] or runs
+    if len(free) == 3:
+        return [Triple(free)]
+    # A sensor's axes stand together, all vary, and are all whole numbers or all not.
+    runs: list[list[Column]] = []
+    for column in (
+        column for column in free if np.nanmin(column.numbers) < np.nanmax(column.numbers)
+    ):
+        last = runs[-1][-1] if runs else None
+        if not last or last.index + 1 != column.index or last.is_whole != column.is_whole:
+            runs.append([])
+        runs[-1].append(column)
+    triples = [
+        Triple(run[at : at + 3])
+        for run in runs
+        for at in range(0, len(run) - 2, 1 if len(run) % 3 else 3)
+    ]
+    return (
+        triples
+        if len(triples) == 1 and len(free) < 6
+        else [triple for triple in triples if units.unit_by_size(triple.size)]
+    )
 
 
 def _only(candidates: list[Triple], notes: Notes) -> Triple:

@@ -18,7 +18,7 @@ from beltline.readers.table import Batch, Column, Table, find_column, numbers_of
 from beltline.recording import Floats
 
 _TIME = re.compile(
-    r"time|stamp|epoch|elapsed|clock|\butc\b|unix|zeit|tiempo|temps|tempo\b|tijd|czas|\btid\b|"
+    r"time|stamp|epoc|elapsed|clock|\butc\b|unix|zeit|tiempo|temps|tempo\b|tijd|czas|\btid\b|"
     r"врем|时间|時間|時刻|시간|\bdate\b|ticks?\b|^(t|ts|tm)\b|^(milli|micro|nano)s|^sec(ond)?s?\b|^[mun]?s$"
 )
 _COUNTER = re.compile(r"count|packet|index|sample|frame|seq|^(n|i|no|nr|idx|row|unnamed.*|#|)$")
@@ -113,6 +113,8 @@ def find_clock(
     for column in columns:
         if column.kind == "number" and (clock := _numeric(column, named, rate_hz, options)):
             clocks.append(clock)
+    if not any(clock.rate_hz is None for clock in clocks):
+        clocks += _unnamed(columns, rate_hz, options)
     origin = _origin(clocks) or read_start(preamble, options)
     if origin and origin.tzinfo is None and preamble.zone:
         origin = origin.replace(tzinfo=preamble.zone)
@@ -130,6 +132,19 @@ def find_clock(
         [] if rate_hz else clocks
     )
     return min(clocks, key=_demerit, default=None), origin
+
+
+def _unnamed(columns: Sequence[Column], rate_hz: float | None, options: Options) -> list[Clock]:
+    """Columns under names not known here, that rise as only a clock does."""
+    rising = [c for c in columns if len(c.numbers) > 20 and (np.diff(c.numbers) > 0).all()]
+    clocks = filter(None, (_numeric(column, True, rate_hz, options) for column in rising))
+    return [
+        clock
+        for clock in clocks
+        if clock.unevenness() < 0.3
+        and not (clock.doubt or clock.rate_hz)
+        and (not rate_hz or 0.8 < clock.rough_rate_hz() / rate_hz < 1.25)
+    ]
 
 
 def tells_time(column: Column) -> bool:
@@ -244,7 +259,7 @@ def _numeric(column: Column, named: bool, rate_hz: float | None, options: Option
 
 def _scaled(clock: Clock, per_second: float, about: str, origin: datetime | None = None) -> Clock:
     ticks = clock.columns[0].numbers
-    whole = not np.nan_to_num(ticks % 1).any()
+    whole = clock.columns[0].is_whole
     spans = [2.0**bits for bits in (8, 16, 24, 32) if whole and np.nanmax(ticks) < 2**bits]
     return replace(
         clock,

@@ -66,6 +66,7 @@ _GRAMMAR = [
         *(_WEEKDAY + date for date in _DATES),
         _CLOCK.format("[:h]", _FRACTION.replace(" -]", " ]")) + _ZONE,
         _TIMES[2],
+        r"(?P<days>\d{1,3}) days?,? " + _TIMES[0],
         r"(?P<minute>\d\d?):(?P<second>\d\d)(?P<point>[.,])(?P<fraction>\d{1,9})",
     )
 ]
@@ -97,8 +98,13 @@ def match_stamp(text: str) -> re.Match[str] | None:
     return next(filter(None, (pattern.fullmatch(text) for pattern in _GRAMMAR)), None)
 
 
-def parse_stamps(cells: pa.Array | list[str], order: str, max_shapes: int = 1000) -> Stamps:
-    """Parse trimmed cells. `order` says how 01/02/2024 is read; other cells are not `valid`."""
+def parse_stamps(
+    cells: pa.Array | list[str], order: str, max_shapes: int = 1000, unpadded: bool = False
+) -> Stamps:
+    """Parse trimmed cells; those that are not dates or times are not `valid`.
+
+    `order` says how 01/02/2024 is read, and `unpadded` that 10:00:00.45 means 45 ms.
+    """
     if isinstance(cells, list):
         cells = pa.array([cell.encode(errors="replace") for cell in cells], pa.binary())
     stamps = Stamps.blank(len(cells))
@@ -117,7 +123,7 @@ def parse_stamps(cells: pa.Array | list[str], order: str, max_shapes: int = 1000
             alike = shapes == shapes[0]
             whole = alike.all()
             if match := match_stamp(text[0].tobytes().decode("latin-1")):
-                _fill(stamps, rows[alike], text if whole else text[alike], match, order)
+                _fill(stamps, rows[alike], text if whole else text[alike], match, order, unpadded)
             if whole:
                 break
             rows, text, shapes = rows[~alike], text[~alike], shapes[~alike]
@@ -125,7 +131,12 @@ def parse_stamps(cells: pa.Array | list[str], order: str, max_shapes: int = 1000
 
 
 def _fill(
-    stamps: Stamps, rows: Ints, text: NDArray[np.uint8], match: re.Match[str], order: str
+    stamps: Stamps,
+    rows: Ints,
+    text: NDArray[np.uint8],
+    match: re.Match[str],
+    order: str,
+    unpadded: bool,
 ) -> None:
     found = {name: value for name, value in match.groupdict().items() if value}
 
@@ -143,11 +154,12 @@ def _fill(
         valid &= hour <= 12
         hour = hour % 12 + 12 * (found["half"].lower() == "p")
     wall_ns = ((hour * 60 + minute) * 60 + second) * SECOND_NS
+    wall_ns += number("days") * DAY_NS
     if "fraction" in found:
         digits = min(len(found["fraction"]), 9)
         # After a colon stands a count of milliseconds, which some apps do not pad.
         wall_ns += number("fraction") * 10 ** (
-            9 - (max(digits, 3) if found["point"] == ":" else digits)
+            9 - (max(digits, 3) if unpadded or found["point"] == ":" else digits)
         )
     if "year" in found:
         valid &= wall_ns <= DAY_NS

@@ -12,8 +12,12 @@ _RATES = (
     rf"{_RATE_WORDS}(?:[ _]?hz|\W|_)*{_FIGURE}(?![\d.]| ?(?:ms|s\b|khz))",
     rf"^\W*(?:rate|freq\w*)(?:[ _]?hz|\W)*{_FIGURE}(?![\d.]| ?(?:ms|s\b|khz))",
     rf"(?:\bat|@|sampl\w*\W*) ?{_FIGURE} ?hz",
+    rf"^(?!.*(?:filt|pass|cut|band|notch|mains|pf\b|gyr|mag|gps)).*?{_FIGURE} ?hz",
 )
-_START = r"(?:(?:recording|measurement|session)[ _]?)?start(?:ed)?[ _]?(?:date|time|at|/| )*|date"
+_START = (
+    r"(?:(?:recording|measurement|session)[ _]?)?start(?:ed)?[ _]?(?:date|time|at|/| )*|"
+    r"date(?:[ /_]?time)?"
+)
 
 
 @dataclass
@@ -40,7 +44,8 @@ class Preamble:
         stated = _values(lines, r"^\W*(?:acc\w*[ _])?units?\W(.+)")
         found.unit = next(filter(None, (units.unit_in(s, units.PER_G) for s in stated)), None)
         starts = _values(lines, rf"^\W*(?:{_START})[:=,;\s]+(\w.*)", r"^\W*time[:=,;\s]+(\w.*)")
-        stamps = [dates.match_stamp(text) for text in starts]
+        # An abbreviation such as CST names several zones, so it is dropped.
+        stamps = [dates.match_stamp(re.sub(r" [A-Z]{1,3}[SDE]T$", "", text)) for text in starts]
         parts = [(m[0], "year" in m.re.groupindex, "hour" in m.re.groupindex) for m in stamps if m]
         whole = [text for text, dated, timed in parts if dated and timed]
         day = [text for text, dated, timed in parts if dated and not timed]

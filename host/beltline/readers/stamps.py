@@ -1,7 +1,7 @@
 """Columns of written dates and times, as seconds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
@@ -27,6 +27,7 @@ class StampColumns:
     first_ns: int = 0
     zoned: bool = False
     iso: bool = False
+    unpadded: bool = False
     origin: datetime | None = None
     sample_s: Floats = field(default_factory=lambda: np.empty(0))
     wraps_s: Sequence[float] = ()
@@ -40,7 +41,7 @@ class StampColumns:
             known = typed.is_valid().to_numpy(zero_copy_only=False)
             return np.where(known, (ticks - self.first_ns) / 1e9, np.nan)
         cells = [batch[column.index].view(pa.string()) for column in self.columns]
-        if self.iso and not cells[0].null_count:
+        if self.iso and not self.unpadded and not cells[0].null_count:
             try:
                 moments = cells[0].cast(pa.timestamp("ns", "UTC" if self.zoned else None))
                 fast: Floats = (moments.view(pa.int64()).to_numpy() - self.first_ns) / 1e9
@@ -52,7 +53,9 @@ class StampColumns:
 
     def parse(self, cells: Sequence[pa.Array | list[str]]) -> dates.Stamps:
         """The times of some rows, with their dates added."""
-        stamps, *days = (dates.parse_stamps(part, self.order, _SHAPES) for part in cells)
+        stamps, *days = (
+            dates.parse_stamps(part, self.order, _SHAPES, self.unpadded) for part in cells
+        )
         for day in days:
             stamps.wall_ns += day.wall_ns
             stamps.valid &= day.valid
@@ -81,6 +84,11 @@ def stamp_columns(
         parsed = stamps.parse([part.cells for part in parts])
         if not parsed.valid.any():
             continue
+        if falls := _falls(parsed):
+            other = replace(stamps, unpadded=True)
+            if _falls(again := other.parse([part.cells for part in parts])) < falls / 4:
+                stamps, parsed = other, again
+                table.notes.inferred["milliseconds"] = "written without their leading zeros"
         at = int(np.argmax(parsed.valid))
         stamps.first_ns = int(parsed.wall_ns[at] - parsed.offset_ns[at])
         stamps.zoned, stamps.iso = bool(parsed.zoned[at]), dated and column.cells[at][4:5] == "-"
@@ -93,6 +101,10 @@ def stamp_columns(
             stamps.origin = _on_the_day(parsed.wall_ns[at], preamble, options)
         found.append(stamps)
     return found
+
+
+def _falls(stamps: dates.Stamps) -> int:
+    return int((np.diff(stamps.wall_ns[stamps.valid]) < 0).sum())
 
 
 def read_start(preamble: Preamble, options: Options, timed: bool = True) -> datetime | None:

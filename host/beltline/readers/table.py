@@ -28,6 +28,11 @@ class Column:
     cells: list[str] = field(default_factory=list)
 
     @property
+    def is_whole(self) -> bool:
+        """Whether the first numbers are all whole."""
+        return not (self.numbers[np.isfinite(self.numbers)] % 1).any()
+
+    @property
     def label(self) -> str:
         """The name, or the number from 1 of a column without one."""
         return self.name or str(self.index + 1)

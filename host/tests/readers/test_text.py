@@ -46,6 +46,12 @@ def assert_right(recording):
 
 
 UNDATED = [
+    ("", "{s} 4 NaN 30.1 {X} {Y} {Z} {w} {w} {w}"),
+    ("", "{ms};3;{X};{Y};{Z}"),
+    ("Aika;X;Y;Z", "{s};{x};{y};{z}"),
+    ("X[s],Acc 1.X [g],X[s],Acc 1.Y [g],X[s],Acc 1.Z [g]", "{s},{x},{s},{y},{s},{z}"),
+    ("Low-pass filter 20 Hz\n3 axes, 50 Hz\nx,y,z", "{x},{y},{z}"),
+    ("time,x,y,z", "0 days {t:00:00:%S.%f},{x},{y},{z}"),
     ("time,gFx,gFy,gFz,ax,ay,az,wx,wy,wz,TgF", "{s},{x},{y},{z},{x},{dy},{z},{w},{w},{w},1,"),
     ("time,gFx,gFy,gFz,TgF", "{t:%H:%M:%S}:{milli},{x},{y},{z},1"),
     ("z,time_us,y,x", "{z},{ms}000,{y},{x}"),
@@ -82,6 +88,8 @@ UNDATED = [
     ("time,x_g,y_g,z_g,note", '{s},{x:+.6e},{y:+.6e},{z:+.6e},"walk, then sit"'),
 ]
 DATED = [
+    ("time,x,y,z", "{t:%Y-%m-%d %H:%M:%S}.{milli},{x},{y},{z}"),
+    ("StartTime: ,2024-03-25_14:30:00_000 CET\nSampleTimeFine,x,y,z", "{ms}000, {X}, {Y}, {Z}, "),
     ("timestamp,x,y,z", "{unix},{x},{y},{z}"),
     ("timestamp,x,y,z", "{t:%Y-%m-%dT%H:%M:%S.%f}+02:00,{x},{y},{z}"),
     ("HEADER_TIME_STAMP,X,Y,Z", "{t},{x},{y},{z}"),
@@ -111,7 +119,8 @@ DATED = [
         "{X};{Y};{Z};{ms};{t:%Y-%m-%d %H:%M:%S}:{milli:03}",
     ),
     (
-        ";Title, logger\n;Start_time, 2024-03-25, 14:30:00.000\n;SampleRate, 50,Hz\n;Headers, time,Ax,Ay,Az",
+        ";Title, logger\n;Start_time, 2024-03-25, 14:30:00.000\n;SampleRate, 50,Hz\n"
+        ";Headers, time,Ax,Ay,Az",
         "{s},{x},{y},{z}",
     ),
     ("Date: 2024-03-25\nclock,x,y,z", "{t:%H:%M:%S.%f},{x},{y},{z}"),
@@ -150,7 +159,9 @@ def test_comments_a_repeated_header_and_a_footer_hold_no_samples(read):
     assert recording.warnings == ["left out 2 lines of text among rows"]
 
 
-@pytest.mark.parametrize("missing", ["nan,nan,nan", ",,", "0.1,,0.3", "0.1,0.", "inf,0,1", "#DIV/0!,0,1"])
+@pytest.mark.parametrize(
+    "missing", ["nan,nan,nan", ",,", "0.1,,0.3", "0.1,0.", "inf,0,1", "#DIV/0!,0,1"]
+)
 def test_missing_samples_keep_their_place_where_rows_are_counted(read, missing):
     lines = list(rows("{x},{y},{z}"))
     lines[100:110] = [missing] * 10
