@@ -8,9 +8,11 @@
 #define NEAR 11
 #define RISE 14
 #define AROUND 20
+#define CLIMB 5
 #define SMOOTHING_DELAY 8
 #define SMOOTHING_GAIN (7 * 7 * 5)
 #define LEAST_RISE 160 /* counts: 0.02 g */
+#define STEEPEST 16383
 
 _Static_assert((LAST_PEAK - FIRST_PEAK) / (NEAR + 1) < BL_MOST_CONTACTS, "room for every peak");
 _Static_assert(FIRST_PEAK >= AROUND + SMOOTHING_DELAY, "a peak's surroundings are in the window");
@@ -58,22 +60,22 @@ static int32_t rise_to(const int32_t *at) {
     return rise > LEAST_RISE * SMOOTHING_GAIN && 10 * rise > 3 * (most - least) ? rise : 0;
 }
 
-/* The sample, from 8 before a peak to the peak itself, after which the signal climbs fastest. */
-static int32_t steepest(const int16_t *peak, const int16_t up_q14[3]) {
-    int32_t v[12];
-    for (int32_t n = 0; n < 12; n++) {
-        v[n] = vertical(peak + n - 9, up_q14);
+/* The middle of the climb to a peak, from CLIMB samples before it to the peak itself: the centre of
+ * the squared slopes. The steepest sample alone would flit between two climbs of equal slope. */
+static int32_t middle_of_climb(const int16_t *peak, const int16_t up_q14[3]) {
+    int32_t v[CLIMB + 4];
+    for (int32_t n = 0; n < CLIMB + 4; n++) {
+        v[n] = vertical(peak + n - CLIMB - 1, up_q14);
     }
-    int32_t best = 0;
-    int32_t best_slope = INT32_MIN;
-    for (int32_t n = 0; n < 9; n++) {
-        const int32_t slope = v[n + 3] + v[n + 2] - v[n + 1] - v[n];
-        if (slope > best_slope) {
-            best_slope = slope;
-            best = n;
-        }
+    int32_t total = 0;
+    int32_t moment = 0;
+    for (int32_t n = 0; n <= CLIMB; n++) {
+        const int32_t slope = bl_clamp(v[n + 3] + v[n + 2] - v[n + 1] - v[n], 0, STEEPEST);
+        const int32_t weight = slope * slope / 4 + 1; /* at most 2^26 */
+        total += weight;
+        moment += n * weight;
     }
-    return best - 8;
+    return (moment + total / 2) / total - CLIMB;
 }
 
 static int32_t sum_of(const int16_t *x, int32_t count) {
@@ -103,7 +105,7 @@ uint32_t bl_contacts_find(bl_contact contacts[BL_MOST_CONTACTS], int64_t *last_p
             continue;
         }
         *last_peak = first + n;
-        const int32_t place = n + steepest(x + n, up_q14);
+        const int32_t place = n + middle_of_climb(x + n, up_q14);
         bl_contact *const contact = &contacts[found++];
         contact->sample = first + place;
         contact->strength = rise / SMOOTHING_GAIN;

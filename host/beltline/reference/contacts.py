@@ -10,8 +10,8 @@ from beltline.events import HOP, WINDOW_SAMPLES, Records
 from beltline.reference.fixed import Ints, ints
 
 FIRST_PEAK, LAST_PEAK = 30, 97
-NEAR, RISE, AROUND = 11, 14, 20
-LEAST_RISE = 160
+NEAR, RISE, AROUND, CLIMB = 11, 14, 20, 5
+LEAST_RISE, STEEPEST = 160, 16383
 SMOOTHING = np.convolve(np.convolve(np.ones(7, int), np.ones(7, int)), np.ones(5, int))
 GAIN = int(SMOOTHING.sum())
 _BATCH = 1024
@@ -41,6 +41,15 @@ def _rises(vertical: Ints) -> Ints:
     return ints(rise * (is_peak & (rise > LEAST_RISE * GAIN) & (10 * rise > 3 * np.ptp(around, 2))))
 
 
+def _middle_of_climb(vertical: Ints, peak: int) -> int:
+    """The centre of the squared slopes that lead up to a peak."""
+    slopes = np.convolve(vertical[peak - CLIMB - 1 : peak + 3], [1, 1, -1, -1], "valid")
+    weights = slopes.clip(0, STEEPEST) ** 2 // 4 + 1
+    return (
+        peak - CLIMB + int((weights @ np.arange(CLIMB + 1) + weights.sum() // 2) // weights.sum())
+    )
+
+
 def find(samples: Ints, windows: Records) -> Iterator[Contact]:
     """The contacts in the windows that fired and their neighbours, one more at each end."""
     if len(windows) == 0:
@@ -60,8 +69,7 @@ def find(samples: Ints, windows: Records) -> Iterator[Contact]:
             if first + peak <= last_peak + NEAR:
                 continue
             last_peak = first + peak
-            slopes = np.convolve(vertical[row, peak - 9 : peak + 3], [1, 1, -1, -1], "valid")
-            at, x = peak - 8 + int(slopes.argmax()), spans[window]
+            at, x = _middle_of_climb(vertical[row], peak), spans[window]
             if 0 <= first + at < len(samples):
                 yield Contact(
                     sample=first + at,
