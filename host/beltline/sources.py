@@ -20,6 +20,10 @@ def open_result(path: str | Path) -> Result:
         return outputs.load(path)
     if path.name == outputs.SUMMARY:
         return outputs.load(path.parent)
+    if _is_sqlite(path / "diary.sqlite" if path.is_dir() else path):
+        from beltline import diary  # It brings the Bluetooth stack, which an analysis can spare.
+
+        return diary.read(path).result()
     raise BeltlineError(
         f"{path} is neither a diary file nor a finished analysis: for a recording, run "
         "`beltline analyze` first and name its --out folder"
@@ -47,6 +51,13 @@ def open_named(arguments: Iterable[str]) -> Named:
             own = result.about.get("pseudonym") or stem(str(result.about.get("source") or ""))
             named.append((name or str(own) or one.resolve().name, result))
     return named
+
+
+def _is_sqlite(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(16) == b"SQLite format 3\0"
 
 
 def _analyses_in(folder: Path) -> list[Path]:

@@ -1,0 +1,127 @@
+"""Downloading: from a belt into its diary file, and only then the acknowledgement."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from datetime import tzinfo
+from pathlib import Path
+from typing import Any
+
+from beltline import tables
+from beltline.device import Belt, Info, LinkLost, Record, Refused
+from beltline.device.belt import CLOCK_TOLERANCE_NS
+from beltline.diary import wording
+from beltline.diary.file import FILE_NAME, DiaryFile
+from beltline.diary.results import read
+from beltline.errors import BeltlineError
+from beltline.model import Model, load_model
+from beltline.readers.zones import zone_of
+from beltline.schema import CONSTANTS
+
+OVERLAP = CONSTANTS["records_per_frame"]
+"""Records fetched again and compared. A wiped belt that was never set up has its old identity."""
+SAVE_EVERY = 20 * CONSTANTS["records_per_frame"]
+"""The most that a killed client has to fetch again: five seconds of Bluetooth."""
+
+Progress = Callable[[int, int], None]
+"""Called with the record numbers covered so far, and their total."""
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """What a download did. `notes` say what became of the clock; `fetch` gives no `summary`."""
+
+    path: Path
+    added: int
+    notes: tuple[str, ...] = ()
+    summary: dict[str, Any] = field(default_factory=dict)
+
+
+def download(
+    belt: Belt,
+    folder: str | Path,
+    *,
+    tz: str | tzinfo | None = None,
+    threshold: float | None = None,
+    model: Model | Path | str | None = None,
+    set_clock: bool = True,
+    acknowledge: bool = True,
+    progress: Progress | None = None,
+) -> Transfer:
+    """`fetch` into the folder's diary, then write there the files that `analyze` writes."""
+    folder, model = Path(folder), load_model(model)
+    zone_of(tz)
+    tables.threshold_q8(threshold)
+    if folder.exists() and not folder.is_dir():
+        raise BeltlineError(f"{folder} is a file: --out takes a folder")
+    path = folder / FILE_NAME
+    done = fetch(belt, path, set_clock=set_clock, acknowledge=acknowledge, progress=progress)
+    return replace(done, summary=read(path).write(folder, tz=tz, threshold=threshold, model=model))
+
+
+def fetch(
+    belt: Belt,
+    path: str | Path,
+    *,
+    set_clock: bool = True,
+    acknowledge: bool = True,
+    progress: Progress | None = None,
+) -> Transfer:
+    """Add the belt's new records to a diary file, which is begun if there is none.
+
+    What arrived before a failure is kept, and the next call goes on from there. Another belt's or
+    wearer's diary is refused before anything changes. A clock that is unset or wrong is set first,
+    which is what places the minutes of unknown time.
+    """
+    info = belt.info()
+    ahead_ns = info.clock_ns - belt.now_ns()
+    with DiaryFile(Path(path), create=True) as file:
+        copy = _Copy(belt, file, acknowledge, progress or (lambda *_: None))
+        notes: tuple[str, ...] = ()
+        if set_clock and (not info.clock_is_set or abs(ahead_ns) > CLOCK_TOLERANCE_NS):
+            file.admit(info)
+            notes, info = _correct_clock(belt, info, ahead_ns), belt.info()
+        try:
+            copy.catch_up(info)
+        except LinkLost as loss:
+            kept = f" ({copy.added:,} new records are saved, and the next download resumes)"
+            raise LinkLost(f"{loss}{kept if copy.added else ''}") from loss
+    return Transfer(file.path, copy.added, notes)
+
+
+def _correct_clock(belt: Belt, info: Info, ahead_ns: int) -> tuple[str, ...]:
+    try:
+        if not belt.correct_clock():
+            return ()
+    except LinkLost:
+        raise
+    except BeltlineError as error:  # The diary is worth having all the same.
+        return (f"The belt's clock could not be set: {error}.",)
+    was = wording.clock_error(ahead_ns / 1e9) if info.clock_is_set else "unset"
+    return (f"Set the belt's clock, which was {was}.",)
+
+
+@dataclass
+class _Copy:
+    belt: Belt
+    file: DiaryFile
+    acknowledge: bool
+    progress: Progress
+    added: int = 0
+
+    def catch_up(self, info: Info) -> None:
+        first = reached = max(info.first, self.file.admit(info) - OVERLAP)
+        unsaved: list[Record] = []
+        self.progress(0, info.end - first)
+        try:
+            for end, records in self.belt.read(info.study, first, info.end):
+                unsaved, reached = unsaved + records, end
+                if len(unsaved) >= SAVE_EVERY:
+                    self.added += self.file.add(info, unsaved, reached)
+                    unsaved = []
+                self.progress(reached - first, info.end - first)
+        except (LinkLost, Refused, KeyboardInterrupt):
+            self.added += self.file.add(info, unsaved, reached)
+            raise
+        self.added += self.file.add(info, unsaved, reached)
+        if self.acknowledge and reached > info.acknowledged:
+            self.belt.acknowledge(reached, info.study)
