@@ -1,0 +1,144 @@
+"""The commands that work a belt."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+app = typer.Typer()
+
+Device = Annotated[
+    str,
+    Option(
+        "--device",
+        metavar="URL",
+        envvar="BELTLINE_DEVICE",
+        help="A serial port, ble:SERIAL, socket://HOST:PORT, simulator or emulator:PATH.elf.",
+    ),
+]
+Force = Annotated[bool, Option("--force", help="Destroy records that were not downloaded.")]
+
+
+@app.command()
+def scan(seconds: Annotated[float, Option(help="How long to listen.")] = 5) -> None:
+    """List the belts in Bluetooth range, strongest first."""
+    from beltline.belts import console
+
+    console.scan(seconds)
+
+
+@app.command()
+def info(
+    device: Device, as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False
+) -> None:
+    """Show a belt's wearer, clock, battery and store."""
+    from beltline.belts import console
+
+    console.info(device, as_json)
+
+
+@app.command()
+def setup(
+    device: Device,
+    pseudonym: Annotated[
+        str | None, Option(metavar="CODE", help="The wearer's code. Never a name.")
+    ] = None,
+    tz: Annotated[
+        str | None,
+        Option("--tz", metavar="ZONE", help="The wearer's time zone. Default: this computer's."),
+    ] = None,
+    threshold: Annotated[
+        str | None,
+        Option(metavar="FLUENCY|auto", help="The fluency threshold in m/s². Default: self-tuned."),
+    ] = None,
+    passkey: Annotated[
+        str | None,
+        Option(metavar="DIGITS|new|off", help="Set the Bluetooth passkey. Over the wire only."),
+    ] = None,
+    update: Annotated[
+        bool, Option("--update", help="Keep the study and its records; change what is given.")
+    ] = False,
+    force: Force = False,
+) -> None:
+    """Ready a belt for a new wearer: erase it, name the wearer, and set its clock."""
+    from beltline.belts import console
+
+    console.setup(
+        device,
+        pseudonym=pseudonym,
+        zone=tz,
+        threshold=threshold,
+        passkey=passkey,
+        update=update,
+        force=force,
+    )
+
+
+@app.command()
+def live(
+    device: Device,
+    minutes: Annotated[int | None, Option(min=1, metavar="N", help="Stop after so many.")] = None,
+) -> None:
+    """Watch a belt's minutes as it makes them."""
+    from beltline.belts import console
+
+    console.live(device, minutes)
+
+
+@app.command()
+def dose(
+    device: Device, label: Annotated[str, Argument(help="What was taken: up to 19 bytes.")] = ""
+) -> None:
+    """Mark in a belt's diary that a dose is being taken now."""
+    from beltline.belts import console
+
+    console.dose(device, label)
+
+
+@app.command()
+def download(
+    device: Device,
+    out: Annotated[Path, Option("--out", "-o", metavar="DIR", help="This wearer's folder.")],
+    tz: Annotated[
+        str | None,
+        Option("--tz", metavar="ZONE", help="The zone to report in. Default: as set up."),
+    ] = None,
+    threshold: Annotated[
+        float | None, Option(help="The fluency threshold in m/s². Default: as set up, or tuned.")
+    ] = None,
+    model: Annotated[
+        Path | None, Option(metavar="FILE", help="The belt's model, if it is not the default.")
+    ] = None,
+    set_clock: Annotated[bool, Option(help="Set the belt's clock if it is unset or wrong.")] = True,
+    acknowledge: Annotated[bool, Option(help="Let the belt overwrite what is saved.")] = True,
+) -> None:
+    """Add a belt's new records to the diary in --out, and write its tables and report."""
+    from beltline.belts import console
+
+    console.download(
+        device,
+        out,
+        tz=tz,
+        threshold=threshold,
+        model=model,
+        set_clock=set_clock,
+        acknowledge=acknowledge,
+    )
+
+
+@app.command()
+def erase(device: Device, force: Force = False) -> None:
+    """Erase a belt's diary and its wearer's settings."""
+    from beltline.belts import console
+
+    console.erase(device, force)
+
+
+@app.command()
+def self_test(device: Device) -> None:
+    """Test the hardware of a belt that lies still. The exit code is 1 if a part fails."""
+    from beltline.belts import console
+
+    if not console.self_test(device):
+        raise typer.Exit(1)
