@@ -2,7 +2,6 @@
 
 import struct
 from collections import Counter, deque
-from typing import Any
 
 from beltline_emulator.errors import Violation
 from beltline_emulator.radio.commands import ANSWERED_BY_STATUS, Commands
@@ -21,6 +20,9 @@ _BOOT_S, _COMMAND_S, _WAKE_S, _AWAKE_S = 20e-3, 200e-6, 150e-6, 2e-3
 
 class Antenna:
     """What the radio does on the air. This one reaches nobody."""
+
+    def advertising_changed(self) -> None:
+        """Advertising began or ended, or says something else."""
 
     def notify(self, characteristic: Characteristic, value: bytes) -> None:
         """Send a notification."""
@@ -45,7 +47,7 @@ class Radio:
         self.antenna = Antenna()
         self.meter = Meter(timeline)
         self.counts: Counter[str] = Counter()
-        self.bonds: dict[str, Any] = {}
+        self.bonds: dict[str, bool] = {}  # by peer: whether a passkey made the key
         self.link: Link | None = None
         self._irq, self._reset_pin = irq, reset
         self._powered = self._held = self._selected = False
@@ -77,6 +79,7 @@ class Radio:
         self.timeline.cancel(self._booted, self._execute, self.restart)
         self.table, self.commands = Table(), Commands(self)
         self.advertising = self._alive = self._ready = False
+        self.antenna.advertising_changed()
         self._events: deque[bytes] = deque()
         self._command = bytearray()
         self._irq.drive(0 if self._powered and not self._held else None)
@@ -104,6 +107,7 @@ class Radio:
         """Start or stop advertising."""
         self.advertising = interval_ms is not None
         self.meter.enter(f"advertising {interval_ms:g} ms" if interval_ms else "standby")
+        self.antenna.advertising_changed()
 
     def connect(self, peer: bytes) -> Link:
         """Accept a peer that answered the advertising."""

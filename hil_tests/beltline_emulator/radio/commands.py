@@ -76,7 +76,6 @@ class Commands:
         self.security = Security()
         self.scan_response = b""
         self.public_address = bytes(6)
-        self.uses_public_address = False
         self.tx_power = (1, 7)
 
     @property
@@ -198,7 +197,6 @@ class Commands:
         _require(0x20 <= shortest <= longest <= 0x4000, BAD_PARAMETER)
         _require(self._gap_ready and not self._radio.advertising, DISALLOWED)
         _require(not self._radio.link, NOT_ALLOWED)
-        self.uses_public_address = not own_address
         # The stack adds the flags and its power by itself.
         self._advertised = {_FLAGS: b"\x06", _TX_POWER: b"\0"}
         self._advertised.update({part[0]: part[1:] for part in (name, uuids) if part})
@@ -215,15 +213,18 @@ class Commands:
             _require(structure, BAD_PARAMETER)
             self._advertised[structure[0]] = structure[1:]
         _require(len(self.advertising_data) <= _ADVERTISING_BYTES, BAD_PARAMETER)
+        self._radio.antenna.advertising_changed()
 
     def _delete_advertised_type(self, parameters: _Parameters) -> None:
         (kind,) = parameters.take("B")
         _require(self._advertised.pop(kind, None) is not None, DISALLOWED)
+        self._radio.antenna.advertising_changed()
 
     def _scan_response(self, parameters: _Parameters) -> None:
         size, data = parameters.take(f"B{_ADVERTISING_BYTES}s")
         _require(size <= _ADVERTISING_BYTES, BAD_PARAMETER)
         self.scan_response = data[:size]
+        self._radio.antenna.advertising_changed()
 
     def _stop_advertising(self, _: _Parameters) -> None:
         _require(self._radio.advertising, DISALLOWED)

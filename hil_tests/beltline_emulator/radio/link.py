@@ -27,7 +27,7 @@ class Link:
         self._outgoing: deque[tuple[Characteristic, bytes]] = deque()
         self._incoming: deque[tuple[Characteristic, int, bytes]] = deque()
         self._refused = False
-        self.may_rebond = False
+        self.may_rebond = self.encrypted = self.authenticated = False
         self._set_interval(_FIRST_INTERVAL, 0)
         timing = _FIRST_INTERVAL, 0, _SUPERVISION
         radio.event(0x3E, struct.pack("<BBHBB6s3HB", 1, 0, HANDLE, 1, 1, peer, *timing, 0))
@@ -58,7 +58,12 @@ class Link:
 
     def encrypt(self) -> None:
         """Encryption has started."""
+        self.encrypted = True
         self._radio.event(0x08, struct.pack("<BHB", 0, HANDLE, 1))
+
+    def permits(self, permissions: int) -> bool:
+        """Say whether the link meets three permission bits: authenticated, authorised, encrypted."""
+        return not permissions & 7 & ~(self.authenticated | self.encrypted << 2)
 
     def paired(self, succeeded: bool) -> None:
         """Pairing has ended."""
