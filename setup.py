@@ -6,5 +6,6 @@ setup(
     cffi_modules=[
         "host/beltline/binding/build_core.py:builder",
         "host/beltline/binding/build_simulator.py:builder",
+        "hil_tests/beltline_emulator/blocks/build_counter.py:builder",
     ]
 )

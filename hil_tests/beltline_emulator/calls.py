@@ -101,7 +101,7 @@ class Program:
         }
         top = self._pass([buffers.get(index, value) for index, value in enumerate(arguments)])
         before = self._cpu.profile()
-        self._cpu.limit = self._cpu.instructions + limit
+        self._cpu.set_limit(self._cpu.instructions + limit)
         self._cpu.run(self.address(function), until=_RETURN)
         if self._cpu.pc != _RETURN:
             raise Violation(f"{function} did not return within {limit:,} instructions")

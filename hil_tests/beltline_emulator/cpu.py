@@ -1,6 +1,5 @@
 """A Cortex-M4 on unicorn that counts its instructions exactly."""
 
-import sys
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,11 +7,9 @@ from dataclasses import dataclass
 import unicorn
 from unicorn import arm_const
 
+from beltline_emulator.blocks import Blocks
 from beltline_emulator.errors import Fault, Violation
 from beltline_emulator.image import Image
-
-NEVER = sys.maxsize
-_WIDE = 0xE8  # a halfword whose high byte is at least this begins a 32-bit instruction
 
 
 @dataclass(frozen=True)
@@ -46,25 +43,33 @@ class Profile:
 
 
 class Cpu:
-    """The processor, with no memory mapped.
-
-    Once `instructions` reaches `limit`, `on_limit` is asked before each basic block whether to stop
-    there. `block` is the address of the block that runs, or ran last.
-    """
+    """The processor, with no memory mapped."""
 
     def __init__(self, image: Image) -> None:
         self.image = image
         # UC_MODE_MCLASS would select a Cortex-M33, whatever the model.
         self.uc = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB)
         self.uc.ctl_set_cpu_model(arm_const.UC_CPU_ARM_CORTEX_M4)
-        self.instructions = 0
-        self.block = 0
-        self.limit = NEVER
         self.on_limit: Callable[[], bool] = lambda: True
         self.stopped_at: int | None = None
-        self._blocks: dict[int, list[int]] = {}  # size << 32 | address -> [instructions, runs]
         self._failure: Violation | None = None
-        self.uc.hook_add(unicorn.UC_HOOK_BLOCK, self._enter_block)
+        self._blocks = Blocks(self.uc, self._may_run)
+        self._state = self._blocks.state
+
+    @property
+    def instructions(self) -> int:
+        """How many have run, with all of the present basic block."""
+        count: int = self._state.instructions
+        return count
+
+    @property
+    def block(self) -> int:
+        """The address of the basic block that runs, or ran last."""
+        return int(self._state.block)
+
+    def set_limit(self, instructions: int) -> None:
+        """From this count on, ask `on_limit` before each basic block whether to stop there."""
+        self._state.limit = instructions
 
     @property
     def pc(self) -> int:
@@ -88,11 +93,7 @@ class Cpu:
 
     def profile(self) -> Profile:
         """Take the counts so far."""
-        counts: Counter[int] = Counter()
-        for key, (_, runs) in self._blocks.items():
-            for address in self._addresses(key & 0xFFFFFFFF, key >> 32):
-                counts[address] += runs
-        return Profile(self.image, +counts)
+        return Profile(self.image, self._blocks.by_address())
 
     def check_alignment(self) -> None:
         """From now on, refuse the unaligned multi-word accesses that fault on silicon. Slow."""
@@ -107,28 +108,13 @@ class Cpu:
                 where = self.image.function_at(self.pc)
                 raise Violation(f"unaligned multi-word access to {address:#x}, in {where}")
 
-    def _enter_block(self, _uc: object, address: int, size: int, _data: object) -> None:
-        if self.instructions >= self.limit and self.on_limit() and not self._in_it_block():
-            self.stopped_at = address
-            self.uc.emu_stop()
-            return
-        key = size << 32 | address
-        try:
-            block = self._blocks[key]
-        except KeyError:
-            block = self._blocks[key] = [len(self._addresses(address, size)), 0]
-        block[1] += 1
-        self.instructions += block[0]
-        self.block = address
+    def _may_run(self, address: int) -> bool:
+        if not self.on_limit() or self._in_it_block():
+            return True
+        self.stopped_at = address
+        self.uc.emu_stop()
+        return False
 
     def _in_it_block(self) -> bool:
         """Unicorn cannot stop inside an IT block, where a basic block begins at a page edge."""
         return bool(self.uc.reg_read(arm_const.UC_ARM_REG_XPSR) & 0x0600FC00)
-
-    def _addresses(self, address: int, size: int) -> list[int]:
-        code = self.uc.mem_read(address, size)
-        addresses, offset = [], 0
-        while offset < size:
-            addresses.append(address + offset)
-            offset += 4 if code[offset + 1] >= _WIDE else 2
-        return addresses

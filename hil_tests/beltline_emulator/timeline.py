@@ -4,7 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Callable
 
-from beltline_emulator.cpu import NEVER, Cpu
+from beltline_emulator.blocks import NEVER
+from beltline_emulator.cpu import Cpu
 
 Action = Callable[[], None]
 
@@ -54,7 +55,7 @@ class Timeline:
 
     def attend(self) -> None:
         """Have the processor look up before its next basic block."""
-        self._cpu.limit = 0
+        self._cpu.set_limit(0)
 
     def stall(self, seconds: float) -> None:
         """Let time pass without instructions."""
@@ -73,10 +74,10 @@ class Timeline:
             action = min(self._due, key=self._due.__getitem__)
             cycles = (self._due[action] - self.now) / self._cycle_s
             if cycles > 0:
-                self._cpu.limit = self._cpu.instructions + math.ceil(cycles)
+                self._cpu.set_limit(self._cpu.instructions + math.ceil(cycles))
                 return
             self._fire(action)
-        self._cpu.limit = NEVER
+        self._cpu.set_limit(NEVER)
 
     def _fire(self, action: Action) -> None:
         self._firing_s = self._due.pop(action)

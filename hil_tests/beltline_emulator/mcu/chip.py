@@ -170,7 +170,7 @@ class Mcu:
         exception = self.nvic.waiting()
         if not (exception or self.timeline.paused or self._reset_flag):
             return False
-        self.cpu.limit = 0  # ask again at each block, until it is possible to stop
+        self.cpu.set_limit(0)  # ask again at each block, until it is possible to stop
         return self.timeline.paused or bool(self._reset_flag) or not self.nvic.masked(exception)
 
     def _trapped(self, uc: unicorn.Uc, number: int, _data: None) -> None:
