@@ -27,4 +27,4 @@ def open_transport(elf: Path) -> Cable:
         message = f"the emulator needs {error.name}: run pip install 'beltline[emulator]'"
         raise BeltlineError(message) from None
     emulator.run(_BOOT_S)
-    return Cable(emulator)
+    return Cable(emulator, paced=False)

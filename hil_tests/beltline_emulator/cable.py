@@ -6,18 +6,22 @@ _QUIET_S = 1e-3
 
 
 class Cable:
-    """The belt runs while the client waits, so timeouts pass in emulated time."""
+    """The belt runs while the client waits, so timeouts pass in emulated time.
 
-    def __init__(self, emulator: Emulator) -> None:
+    Unless `paced`, bytes take no time on the wire, which emulates several times faster.
+    """
+
+    def __init__(self, emulator: Emulator, *, paced: bool = True) -> None:
         self.emulator = emulator
         self._uart = emulator.mcu.uart
+        self._uart.paced = paced
 
     def open(self) -> None:
         """Forget what the belt said while nobody listened."""
         self._uart.output.clear()
 
     def write(self, data: bytes) -> None:
-        """Send bytes, which then take their time on the wire."""
+        """Send bytes."""
         self._uart.send(data)
 
     def read(self, timeout_s: float) -> bytes:

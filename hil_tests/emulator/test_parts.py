@@ -18,7 +18,7 @@ class Clock(Timeline):
     """A timeline without a processor."""
 
     def __init__(self):
-        super().__init__(SimpleNamespace(instructions=0))
+        super().__init__(SimpleNamespace(instructions=0, set_limit=lambda _: None))
 
     def wait(self, seconds):
         self.stall(seconds)

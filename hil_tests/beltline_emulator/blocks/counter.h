@@ -17,7 +17,8 @@ typedef struct {
     int64_t instructions;
     int64_t limit;
     uint64_t block;
-    /* Gets, uncounted, each block that is not in its slot, and all of them once the limit is met. */
+    /* Gets, uncounted, each block that is not in its slot, and all of them once the limit is met.
+     */
     void (*refer)(void *uc, uint64_t address, uint32_t size, void *unused);
     bl_counter_slot slots[BL_COUNTER_SLOTS]; /* by halfword address, modulo their number */
 } bl_counter;

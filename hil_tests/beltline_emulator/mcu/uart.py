@@ -23,6 +23,8 @@ class Uart(Peripheral):
     """The host calls `send`, and takes from `output`; `on_output` hears of each byte.
 
     It has no clock in Stop 2, so a byte that begins then makes an edge on the pin and is lost.
+    With `paced` cleared, bytes cross as fast as the firmware moves them. That is not true to time,
+    but spares an interrupt a byte, which is most of the cost of emulating a transfer.
     """
 
     MODELLED: ClassVar = {
@@ -34,6 +36,7 @@ class Uart(Peripheral):
 
     def __init__(self, mcu: Mcu, name: str, function: int, tx: Pin, rx: Pin) -> None:
         super().__init__(mcu, name)
+        self.paced = True
         self.output = bytearray()
         self.on_output: Callable[[], None] = lambda: None
         self._function, self._tx, self._rx = function, tx, rx
@@ -108,6 +111,10 @@ class Uart(Peripheral):
     changed_cr3 = changed_brr
 
     def read_rdr(self) -> int:
+        if not self.paced and self._heard_start and len(self._input) > 1:
+            byte, self.values["RDR"] = self.values["RDR"], self._input.popleft()
+            self.timeline.after(_BYTE_S, self._byte_arrived)
+            return byte
         self._flag(0, _RXNE)
         return self.values["RDR"]
 
@@ -117,6 +124,11 @@ class Uart(Peripheral):
     def changed_tdr(self, _old: int) -> None:
         if not self["ISR.TEACK"] or not self.values["ISR"] & _TXE:
             raise Violation(f"{self.name}.TDR is written while it is disabled or full")
+        if not self.paced and not self.busy:
+            self._check_line(self._tx, "TX")
+            self.output.append(self.values["TDR"] & 0xFF)
+            self.on_output()
+            return
         self._flag(0, _TXE | _TC)
         if not self.busy:
             self._shift()

@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import partial
 
 from bumble import gatt
-from bumble.att import ATT_DEFAULT_MTU, ATT_Error, ErrorCode
+from bumble.att import ATT_DEFAULT_MTU, Attribute, ATT_Error, ErrorCode
 from bumble.core import UUID, BaseBumbleError
 from bumble.device import Connection
 from bumble.keys import PairingKeys
@@ -18,7 +18,7 @@ from beltline_emulator.radio.gatt import Characteristic
 from beltline_emulator.radio.link import Link
 
 _READ, _WRITES = 0x02, 0x0C
-_OPEN = gatt.Attribute.READABLE | gatt.Attribute.WRITEABLE
+_OPEN = Attribute.READABLE | Attribute.WRITEABLE
 _TIMEOUT, _KEY_MISSING = 0x08, 0x06
 _PAIRING_S, _POLL_S = 30, 0.01
 # A scanner hears the belt at once; the radio's meter keeps the true interval.

@@ -62,7 +62,7 @@ class Link:
         self._radio.event(0x08, struct.pack("<BHB", 0, HANDLE, 1))
 
     def permits(self, permissions: int) -> bool:
-        """Say whether the link meets three permission bits: authenticated, authorised, encrypted."""
+        """Say whether it meets three permission bits: authenticated, authorised, encrypted."""
         return not permissions & 7 & ~(self.authenticated | self.encrypted << 2)
 
     def paired(self, succeeded: bool) -> None:
