@@ -67,7 +67,8 @@ static bool program(const bl_ring *ring, uint32_t number, uint8_t *slot) {
 }
 
 /* Where to go on in the page that starts at `start`. A write cut at its very beginning can use up
- * a cell that still reads as blank, so the first blank slot is passed over too. */
+ * a cell that still reads as blank, so the first blank slot is passed over too. Should that befall
+ * the first write after a boot, the next boot repeats it, and reading back catches any harm. */
 static uint32_t end_within(const bl_ring *ring, uint32_t start) {
     uint32_t used = ring->per_page;
     while (used > 0 && is_blank(ring, start + used - 1U)) {

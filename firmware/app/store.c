@@ -34,6 +34,10 @@ bool bl_store_save(bl_store *store, const bl_settings *settings) {
 }
 
 bool bl_store_begin_study(bl_store *store, bl_settings *settings) {
+    /* A fresh page, so that every page that names the last wearer can be erased. */
+    bl_ring *ring = &store->settings_ring;
+    const uint32_t fresh = bl_ring_page_ceiling(ring, ring->end);
+    ring->end = fresh;
     settings->first = bl_ring_page_ceiling(&store->diary, store->diary.end);
     settings->acknowledged = settings->first;
     if (!bl_store_save(store, settings)) {
@@ -42,6 +46,9 @@ bool bl_store_begin_study(bl_store *store, bl_settings *settings) {
     /* A second copy, so that one decayed slot cannot file this wearer under the last one. */
     (void)bl_store_save(store, settings);
     store->diary.end = settings->first;
+    for (uint32_t number = bl_ring_first(ring); number < fresh; number += ring->per_page) {
+        (void)bl_ring_erase(ring, number);
+    }
     return true;
 }
 

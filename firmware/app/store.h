@@ -21,8 +21,8 @@ void bl_store_open(bl_store *store, bl_port *port, uint32_t pages);
 
 /* Replaces the settings, all or nothing. */
 bool bl_store_save(bl_store *store, const bl_settings *settings);
-/* Saves the settings of a new study, which puts every record so far out of reach at once. Their
- * pages are erased afterwards, by bl_store_wipe. */
+/* Saves the settings of a new study, which puts every record so far out of reach at once, and
+ * erases the earlier settings. The records' pages are erased afterwards, by bl_store_wipe. */
 bool bl_store_begin_study(bl_store *store, bl_settings *settings);
 /* Erases one page of an earlier study, if there is one. */
 void bl_store_wipe(bl_store *store);

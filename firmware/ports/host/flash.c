@@ -56,6 +56,15 @@ void bl_sim_format(bl_port *port) {
     }
 }
 
+void bl_sim_load(bl_port *port, const uint8_t *image) {
+    for (uint32_t page = 0; page < port->page_count; page++) {
+        for (uint32_t cell = 0; cell < CELLS; cell++, image += BL_CELL_BYTES) {
+            const uint64_t value = bl_get_u32(image) | (uint64_t)bl_get_u32(&image[4]) << 32U;
+            set(&port->pages[page], cell, value, value == BLANK ? ERASED : USED);
+        }
+    }
+}
+
 void bl_sim_age_flash(bl_port *port) {
     for (uint32_t page = 0; page < port->page_count; page++) {
         uint8_t *states = port->pages[page].states;

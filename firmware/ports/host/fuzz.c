@@ -41,7 +41,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     belt.pages = pages;
     belt.page_count = PAGES;
     bl_sim_format(&belt);
-    bl_sim_boot(&belt, BL_CAUSE_POWER, NULL);
+    bl_sim_boot(&belt, BL_CAUSE_POWER);
     for (size_t at = 0; at + 2U < size;) {
         const uint32_t kind = data[at];
         const bl_link link = (kind & ON_RADIO) != 0 ? BL_LINK_RADIO : BL_LINK_WIRE;
@@ -58,7 +58,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         at += count;
         belt.clock_ns += (kind & WAIT) != 0 ? 61000000000 : 0;
         if ((kind & RESET) != 0) {
-            bl_sim_boot(&belt, BL_CAUSE_WATCHDOG, NULL);
+            bl_sim_boot(&belt, BL_CAUSE_WATCHDOG);
         }
     }
     if (belt.violations != 0) {

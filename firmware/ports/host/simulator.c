@@ -2,12 +2,10 @@
 
 #include "../../generated/model.h"
 
-#include <stddef.h>
-
 /* Where the STM32's calendar starts after a power loss: the year 2000. */
 #define POWER_ON_NS 946684800000000000
 
-void bl_sim_boot(bl_port *port, uint8_t cause, const void *model) {
+void bl_sim_boot(bl_port *port, uint8_t cause) {
     const bl_boot boot = {.serial = port->serial,
                           .flash_pages = port->page_count,
                           .cause = cause,
@@ -19,7 +17,7 @@ void bl_sim_boot(bl_port *port, uint8_t cause, const void *model) {
     }
     port->powered = true;
     bl_sim_age_flash(port);
-    bl_app_boot(&port->app, port, model != NULL ? model : &bl_default_model, &boot);
+    bl_app_boot(&port->app, port, &bl_default_model, &boot);
 }
 
 int64_t bl_port_clock_ns(bl_port *port) {

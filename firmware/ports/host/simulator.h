@@ -54,8 +54,10 @@ struct bl_port {
 
 /* Flash as it leaves the factory. */
 void bl_sim_format(bl_port *port);
-/* Boots. BL_CAUSE_POWER loses the clock. A null `model` is the one built into the firmware. */
-void bl_sim_boot(bl_port *port, uint8_t cause, const void *model);
+/* Flash that holds `image`, of `page_count` pages. */
+void bl_sim_load(bl_port *port, const uint8_t *image);
+/* Boots with the firmware's own model. BL_CAUSE_POWER loses the clock. */
+void bl_sim_boot(bl_port *port, uint8_t cause);
 /* cffi: end */
 
 /* Weak cells decay a step. */
