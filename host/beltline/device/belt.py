@@ -97,18 +97,15 @@ class Belt:
         nothing, and replaces only the zone, threshold and options.
         """
         from beltline.readers.zones import zone_of
+        from beltline.tables import threshold_q8
 
         zone_of(zone)
-        if threshold is not None and not 0.5 <= threshold <= 31:
-            raise BeltlineError(
-                f"a threshold of {threshold:g} m/s² is out of range: give 0.5 to 31, or none"
-            )
         self._ask(
             "set_up",
             study=_new_study() if study is None else study,
             force=force,
             options=sum(ENUMS["option"].numbers[option] for option in set(options)),
-            threshold_q8=round(256 * (threshold or 0)),
+            threshold_q8=threshold_q8(threshold),
             pseudonym=pseudonym,
             zone=zone,
         )

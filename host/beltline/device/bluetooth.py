@@ -131,7 +131,8 @@ class Radio:
         if device is None:
             raise LinkLost(
                 f"belt {self._serial} is not in range: check that it is switched on, that no other "
-                "host is connected, and that `beltline setup --passkey` gave it a passkey"
+                "host is connected, and that it has a passkey (`beltline setup --update --passkey "
+                "new` over the wire)"
             )
         # A queue for each connection, so that nothing from the last one is heard twice.
         packets = self._packets = asyncio.Queue()

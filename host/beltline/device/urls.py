@@ -1,7 +1,6 @@
 """From a device URL to a belt."""
 
 import re
-from importlib import import_module
 from pathlib import Path
 
 from beltline.device.belt import Belt
@@ -14,32 +13,24 @@ _FORMS = "a serial port, socket://HOST:PORT, ble:SERIAL, simulator or emulator:P
 
 
 def connect(url: str, *, bluetooth: Bluetooth | None = None, timeout_s: float = 1.5) -> Belt:
-    """The belt at a serial port, `socket://HOST:PORT`, `ble:SERIAL`, `simulator` (a new one, at
-    rest) or `emulator:PATH.elf`. The link opens at the first request."""
+    """The belt at a serial port, `socket://HOST:PORT`, `ble:SERIAL`, `simulator` (a new one) or
+    `emulator:PATH.elf`. The link opens at the first request."""
     return Belt(_transport(url, bluetooth), name=url, timeout_s=timeout_s)
 
 
 def _transport(url: str, bluetooth: Bluetooth | None) -> Transport:
     scheme, _, rest = url.partition(":")
     if url == "simulator":
-        from beltline.simulator.belts import resting_belt
+        from beltline.simulator.belts import WatchedBelt
 
-        return resting_belt().transport(real_time=True)
+        return WatchedBelt()
     if scheme == "ble":
         return Radio(rest, bluetooth)
     if scheme == "emulator":
-        return _emulator(Path(rest))
+        from beltline_emulator import open_transport
+
+        return open_transport(Path(rest))
     address = re.fullmatch(r"socket://[^/?]+:(\d{1,5})", url)
     if not url or ("://" in url and not (address and int(address[1]) < 1 << 16)):
         raise BeltlineError(f"{url!r} is not a device: give {_FORMS}")
     return Wire(url)
-
-
-def _emulator(image: Path) -> Transport:
-    try:
-        transport: Transport = import_module("beltline_emulator").open_transport(image)
-    except ImportError as error:
-        raise BeltlineError(
-            f"the emulator needs {error.name}: pip install 'beltline[emulator]'"
-        ) from error
-    return transport

@@ -1,13 +1,15 @@
 """Ready-made simulated belts. The same arguments always give the same belt and the same diary."""
 
+import math
 import time
 import zlib
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from pathlib import Path
 
 from beltline.localtime import Clock
 from beltline.recording import Stream
-from beltline.simulator.simulator import Simulator
+from beltline.simulator.simulator import Cable, Simulator
 
 _SWITCHED_ON = datetime(2025, 1, 1, tzinfo=UTC)
 
@@ -35,3 +37,27 @@ def bring_up_to_date(simulator: Simulator) -> Simulator:
     """Let the belt lie idle until the present."""
     simulator.port.clock_ns = time.time_ns()
     return simulator
+
+
+class WatchedBelt(Cable):
+    """The URL `simulator`: a new belt, worn by a synthetic patient while a host waits on it."""
+
+    def __init__(self) -> None:
+        super().__init__(resting_belt())
+        self._seconds = self._wearing()
+
+    def _wearing(self) -> Iterator[None]:
+        from beltline.synthetic import patient
+
+        while True:
+            day = patient(days=1, start=datetime.now(UTC).astimezone())
+            yield from self._simulator.wearing(day.stream(), now=True, piece_s=1)
+
+    def _wait(self, timeout_s: float) -> bytes:
+        for _ in range(math.ceil(timeout_s)):
+            before_ns = self._simulator.now_ns()
+            next(self._seconds)
+            time.sleep(max(0, self._simulator.now_ns() - before_ns) / 1e9)
+            if data := self._simulator.exchange():
+                return data
+        return b""

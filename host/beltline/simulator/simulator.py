@@ -1,8 +1,7 @@
 """The handle on firmware/ports/host. Its time passes only when it is told to."""
 
-import time
 from collections.abc import Iterable, Iterator
-from datetime import UTC, datetime
+from datetime import datetime
 
 import numpy as np
 
@@ -16,17 +15,33 @@ from beltline.schema import ENUMS
 LINKS = {"wire": 0, "radio": 1}
 TEARS = ("nothing", "bits", "fault", "blank", "weak")
 PAGES = 480
+_PAGE_BYTES = 2048
 _PERIOD_NS = 600 * 10**9
 # Few enough requests at once that their answers fit the port's outbox.
 _RECEIVE_BYTES = 512
 
 
 class Simulator:
-    """A belt that is switched on. Without `clock`, it is new, and does not know the time."""
+    """A belt that is switched on. Without `clock` it does not know the time.
+
+    Its flash is `pages` blank pages, or the image `flash`, such as a dump of a real belt's diary.
+    """
 
     def __init__(
-        self, *, serial: int = 0x51B00001, clock: datetime | None = None, pages: int = PAGES
+        self,
+        *,
+        serial: int = 0x51B00001,
+        clock: datetime | None = None,
+        pages: int = PAGES,
+        flash: bytes | None = None,
     ) -> None:
+        if flash is not None:
+            pages, rest = divmod(len(flash), _PAGE_BYTES)
+            if rest:
+                raise BeltlineError(
+                    f"a flash image of {len(flash):,} bytes is not whole pages of "
+                    f"{_PAGE_BYTES:,}: dump the whole of the diary's area"
+                )
         if pages < 9:
             raise BeltlineError(f"{pages} pages cannot hold a diary: give at least 9")
         self._pages = ffi.new("bl_sim_page[]", pages)
@@ -34,13 +49,18 @@ class Simulator:
         self.port.serial = serial
         self._app = ffi.addressof(self.port, "app")
         self.boots = 0
-        lib.bl_sim_format(self.port)
+        if flash is None:
+            lib.bl_sim_format(self.port)
+        else:
+            lib.bl_sim_load(self.port, flash)
         if clock is not None:
-            self.port.clock_ns = (
-                round(clock.replace(tzinfo=clock.tzinfo or UTC).timestamp()) * 10**9
-            )
+            self.port.clock_ns = feed.clock_ns(clock)
             self.port.clock_is_set = True
         self.reset("power" if clock is None else "pin")
+
+    def flash(self) -> bytes:
+        """An image of the diary's area, as a debugger would dump it."""
+        return b"".join(ffi.buffer(page.cells)[:] for page in self._pages)
 
     def now_ns(self) -> int:
         """The belt's clock."""
@@ -53,7 +73,7 @@ class Simulator:
 
     def reset(self, cause: str = "watchdog") -> None:
         """Boot again. The clock survives every cause but `power`."""
-        lib.bl_sim_boot(self.port, ENUMS["cause"].numbers[cause], ffi.NULL)
+        lib.bl_sim_boot(self.port, ENUMS["cause"].numbers[cause])
         self.boots += 1
 
     def power_cycle(self) -> None:
@@ -150,9 +170,9 @@ class Simulator:
         self._poll()
         return sent + self._take(link)
 
-    def transport(self, *, real_time: bool = False) -> "Cable":
-        """The wire. Waiting on it takes none of the host's time, unless `real_time`."""
-        return Cable(self, real_time)
+    def transport(self) -> "Cable":
+        """The wire. Waiting on it takes the belt's time, and none of the host's."""
+        return Cable(self)
 
     def connect(self) -> Belt:
         """A client on the wire, whose own clock is the belt's."""
@@ -171,9 +191,8 @@ class Simulator:
 class Cable:
     """The transport to a simulator in this process."""
 
-    def __init__(self, simulator: Simulator, real_time: bool) -> None:
+    def __init__(self, simulator: Simulator) -> None:
         self._simulator = simulator
-        self._real_time = real_time
         self._arrived: bytes | None = None
 
     def open(self) -> None:
@@ -184,13 +203,14 @@ class Cable:
 
     def read(self, timeout_s: float) -> bytes:
         data = self._take() or self._simulator.exchange()
-        if not data:
-            time.sleep(timeout_s if self._real_time else 0)
-            self._simulator.wait(timeout_s)
-        return data
+        return data or self._wait(timeout_s)
 
     def close(self) -> None:
         self._arrived = None
+
+    def _wait(self, timeout_s: float) -> bytes:
+        self._simulator.wait(timeout_s)
+        return b""
 
     def _take(self) -> bytes:
         if self._arrived is None:
