@@ -17,6 +17,10 @@ Columns = Annotated[
     str | None,
     Option("--columns", metavar="X,Y,Z", help="The acceleration columns, by name or number."),
 ]
+Rows = Annotated[
+    str | None,
+    Option("--rows", metavar="COLUMN=VALUE", help="The rows to read, where sensors take turns."),
+]
 TimeColumn = Annotated[
     str | None, Option("--time-column", help="The time column, or none to count rows at --rate.")
 ]

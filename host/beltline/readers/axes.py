@@ -154,6 +154,8 @@ def acceleration(columns: Sequence[Column], file_name: str, notes: Notes) -> Tri
         for rest in gravity
         if _WITHOUT_GRAVITY.search(part.stem) or not units.unit_by_size(part.size)
     ]
+    if named and not any(triple.size for triple in named):
+        sums += _with_gravity(named[0], unnamed)
     nameless = [] if named or unnamed else _by_size(columns, triples)
     for candidates in (named, sums[:1], [] if named else unnamed, nameless):
         if weighty := [triple for triple in candidates if units.unit_by_size(triple.size)]:
@@ -167,9 +169,28 @@ def acceleration(columns: Sequence[Column], file_name: str, notes: Notes) -> Tri
     )
 
 
+def _with_gravity(linear: Triple, unnamed: list[Triple]) -> list[Triple]:
+    """Beside acceleration that lacks gravity, a bare x, y, z or gx, gy, gz may hold the whole, or
+    gravity alone. Gravity's length does not waver, nor does the whole's once `linear` is taken off.
+    """
+    found = []
+    for triple in unnamed:
+        if triple.stem in ("", "g") and units.unit_by_size(triple.size):
+            alone, rest = (
+                np.nanstd(np.linalg.norm(values, axis=1))
+                for values in (triple.values, triple.values - linear.values)
+            )
+            if alone < rest / 2:
+                found.append(Triple(linear.columns, linear.stem, triple))
+            elif rest < alone or not triple.stem:
+                found.append(triple)
+    return found
+
+
 def gyroscope(columns: Sequence[Column], acc: Triple) -> Triple | None:
     """The gyroscope that goes with `acc`: of several, the one whose name is most like its name."""
-    others = [t for t in find_triples(columns) if not set(t.columns) & set(acc.columns)]
+    used = {*acc.columns, *(acc.plus.columns if acc.plus else ())}
+    others = [t for t in find_triples(columns) if not set(t.columns) & used]
     gyros = [t for t in others if t.role == "gyro" or (t.role == "unnamed" and t.stem == "g")]
     gyros = [triple for triple in gyros if np.isfinite(triple.values).any()]
     words = set(re.findall(r"[^\W_]+", words_of(acc.columns[0].name)))

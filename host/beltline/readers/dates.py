@@ -20,7 +20,10 @@ Flags = NDArray[np.bool_]
 SECOND_NS = 10**9
 DAY_NS = 86_400 * SECOND_NS
 ORDERS = {"dmy": "day first", "mdy": "month first"}
-_LONGEST = 48
+_LONGEST = 88
+PACKED = re.compile(r"20\d\d(0[1-9]|1[0-2])[0-3]\d[0-2]\d([0-5]\d){2}(\d{3}|[.,]\d+)?", re.ASCII)
+"""A date and time with nothing between their digits, which looks like a number."""
+_WIDE = r"[^\x00-\x7f]+"  # A character outside ASCII, or its bytes.
 _MONTHS = {
     name: number
     for number, names in enumerate(
@@ -35,6 +38,7 @@ _MONTHS = {
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _DATES = (
     r"(?P<year>\d{4})[-/._ ](?P<month>\d\d?)[-/._ ](?P<day>\d\d?)",
+    rf"(?P<year>\d{{4}}){_WIDE} ?(?P<month>\d\d?){_WIDE} ?(?P<day>\d\d?){_WIDE}",
     r"(?P<year>(?:19|20)\d\d)(?P<month>\d\d)(?P<day>\d\d)(?=[T _-])",
     rf"(?P<a>\d\d?)(?P<mark>[-/.]) ?(?P<b>\d\d?)(?P=mark) ?{_YEAR}",
     rf"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?(?P<name>[a-z]{{3,10}})[.,]?[-/ ]?{_YEAR}",
@@ -43,8 +47,10 @@ _DATES = (
 )
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
 _FRACTION = r"(?:(?P<point>[.,:_ -])(?P<fraction>\d{1,12}))?"
-_HALF = r" ?(?P<half>[ap])\.?m\.?"
+_HALF = rf"(?: |{_WIDE})?(?P<half>[ap])\.?m\.?"
 _ZONE = r" ?(?P<zone>(?:Z|UTC|GMT)? ?(?:(?P<sign>[-+])(?P<zh>\d\d?)(?::?(?P<zm>\d\d))?)?)"
+# A name after the offset adds nothing, and one such as CST stands for several zones.
+_ZONE += r"(?: ?\[[\w/+-]+\]| \([a-z ]+\)|(?: |(?<= ))[a-z]{2,4}t)?"
 _CLOCK = (
     r"(?P<hour>\d\d?)(?P<colon>{})(?P<minute>\d\d?)(?:(?P=colon)(?P<second>\d\d?){})?"
     rf"(?:{_HALF})?"
@@ -56,13 +62,17 @@ _TIMES = (
 )
 _PACKED_TIME = rf"(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d){_FRACTION.replace(' -]', ']')}"
 _GRAMMAR = [
-    re.compile(pattern, re.IGNORECASE | re.ASCII)
+    # Spreadsheets are told to keep a cell as text by a leading ' or by ="...".
+    re.compile(rf"(?:'|=\")?{pattern}['\"]?", re.IGNORECASE | re.ASCII)
     for pattern in (
         *(
-            rf"{_WEEKDAY}{date}(?:[T_:-]|,? +|,){time}{_ZONE}"
+            rf"{_WEEKDAY}{date}(?:[T_:-]|,? +|,| at | - ){time}{_ZONE}"
             for date in _DATES
             for time in (*_TIMES, _PACKED_TIME)
         ),
+        rf"{_WEEKDAY}(?P<name>[a-z]{{3}}) +(?P<day>\d\d?) {_TIMES[0]}{_ZONE} (?P<year>\d{{4}})",
+        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)(?P<hour>\d\d)(?P<minute>\d\d)"
+        r"(?P<second>\d\d)(?P<point>[.,]?)(?P<fraction>\d*)",
         *(_WEEKDAY + date for date in _DATES),
         _CLOCK.format("[:h]", _FRACTION.replace(" -]", " ]")) + _ZONE,
         _TIMES[2],
@@ -159,7 +169,7 @@ def _fill(
         digits = min(len(found["fraction"]), 9)
         # After a colon stands a count of milliseconds, which some apps do not pad.
         wall_ns += number("fraction") * 10 ** (
-            9 - (max(digits, 3) if unpadded or found["point"] == ":" else digits)
+            9 - (max(digits, 3) if unpadded or found.get("point") == ":" else digits)
         )
     if "year" in found:
         valid &= wall_ns <= DAY_NS

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from statistics import median
@@ -60,7 +61,7 @@ def kind_of(cell: str) -> str:
     """`number`, `stamp`, `text` or `empty`."""
     if not cell or cell in MISSING:
         return "empty"
-    return _kind_of_shape(re.sub(r"(?<=\d\d)\d", "0", cell[:64]))
+    return _kind_of_shape(re.sub(r"(?<=\d\d)\d", "0", cell[:96]))
 
 
 @lru_cache(maxsize=4096)
@@ -70,8 +71,8 @@ def _kind_of_shape(cell: str) -> str:
     return "stamp" if dates.match_stamp(cell) else "text"
 
 
-def find_layout(lines: list[str]) -> Layout:
-    """Work out the layout from a file's first lines."""
+def find_layout(lines: list[str], keys: Sequence[str] = ()) -> Layout:
+    """Work out the layout from a file's first lines. `keys` name the last cells of each row."""
     used = [at for at, line in enumerate(lines) if line.strip(' \t,;|"\0\x1a')]
     digits = [at for at in used if not COMMENT.match(lines[at]) and _DIGIT.search(lines[at])]
     # The later lines are surely data, where the earlier may be a long preamble.
@@ -101,6 +102,7 @@ def find_layout(lines: list[str]) -> Layout:
     begins = next((n for n, at in enumerate(used) if is_data(at) and is_data(following[n])), None)
     if begins is None:
         raise BeltlineError(_NO_TABLE)
+    begins += _false_start([split(lines[at], separator) for at in used[: begins + 200]], begins)
     filled = sorted(map(filled_width, rows))
     above = [at for at in used[:begins] if not (declared and at == used[0])]
     names, top, bottom = _header(lines, above[-_HEADER_REACH:], separator, kinds, typed)
@@ -120,6 +122,14 @@ def find_layout(lines: list[str]) -> Layout:
         kinds[:2] == ["stamp", "stamp"] or re.match(r'"\d+"', probes[0])
     ):
         names.insert(0, "")  # One name for a date and a time, or none for R's row names.
+    if keys and len(keys) <= filled[0]:
+        names = [""] * (filled[0] - len(keys)) + list(keys)
+    preamble = [lines[at] for at in used[:begins] if at != top]
+    if not any(names) and (facts := _start_and_rate(lines[first : first + 3], separator)):
+        first, preamble = first + 2, preamble + facts
+    for at, cells in zip([at for at in typed if kinds[at] == "number"], numbers, strict=True):
+        if all(map(dates.PACKED.fullmatch, cells)):
+            kinds[at] = "stamp"
     return Layout(
         separator,
         Numerals.of(numbers),
@@ -128,8 +138,30 @@ def find_layout(lines: list[str]) -> Layout:
         (filled[len(filled) // 10], max(filled[-1 - len(filled) // 10], len(names), width)),
         kinds,
         (names + [""] * width)[:width],
-        [lines[at] for at in used[:begins] if at != top],
+        preamble,
     )
+
+
+def _false_start(rows: list[list[str]], begins: int) -> int:
+    """How many rows from `begins` belong to a small table of settings above the real header."""
+
+    def names_axes(cells: list[str]) -> bool:
+        words = [cell.lower() for cell in cells if cell]
+        stems = [{w.replace(axis, "", 1) for w in words if axis in w} for axis in "xyz"]
+        return bool(set.intersection(*stems)) and "number" not in map(kind_of, cells)
+
+    at = next((at for at, cells in enumerate(rows[:-2]) if names_axes(cells)), 0)
+    return max(0, at + 1 - begins) if at > begins > 0 else 0
+
+
+def _start_and_rate(lines: list[str], separator: str) -> list[str]:
+    """The facts in two first rows that hold, in every column, a Unix time and then a rate."""
+    rows = [set(split(line, separator)) for line in lines]
+    if len(rows) < 3 or len(rows[0]) != 1 or len(rows[1]) != 1:
+        return []
+    (start,), (rate,) = rows[:2]
+    stated = re.fullmatch(r"1\d{9}(\.\d*)?", start) and re.fullmatch(r"\d{1,4}(\.\d*)?", rate)
+    return [f"Start: {start}", f"Rate: {rate}"] if stated else []
 
 
 def _separator(probes: list[str]) -> str:

@@ -28,6 +28,7 @@ class Options:
     repeated_hour: str | None = None
     encoding: str | None = None
     fill_idle_sleep: bool = False
+    rows: str | None = None
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None and not 1e-3 < self.rate_hz < math.inf:
@@ -38,6 +39,8 @@ class Options:
             units.named_unit(self.time_units, units.PER_SECOND, "--time-units")
         if self.gyro_units is not None:
             units.named_unit(self.gyro_units, units.PER_DPS, "--gyro-units")
+        if self.rows and not all("=" in condition for condition in self.rows.split(",")):
+            raise BeltlineError(f"--rows takes COLUMN=VALUE, not {self.rows!r}")
         zones.zone_of(self.tz)
         zones.check_repeated_hour(self.repeated_hour)
         dates.check_order(self.date_order)

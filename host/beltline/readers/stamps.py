@@ -1,8 +1,9 @@
 """Columns of written dates and times, as seconds."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
 import numpy as np
 import pyarrow as pa
@@ -95,12 +96,19 @@ def stamp_columns(
         stamps.sample_s = stamps.since_first(parsed)
         if dated or days:
             stamps.origin = _moment(parsed, at)
-            stamps.local = not stamps.zoned and preamble.zone is None
+            if not stamps.zoned and (zone := _zone_in(column.name)):
+                stamps.origin = stamps.origin.replace(tzinfo=zone)
+            stamps.local = stamps.origin.tzinfo is None and preamble.zone is None
         else:
             stamps.wraps_s = [86400.0, 43200.0] if column.cells[at].count(":") > 1 else [3600.0]
-            stamps.origin = _on_the_day(parsed.wall_ns[at], preamble, options)
+            stamps.origin = on_the_day(parsed.wall_ns[at], preamble, options)
         found.append(stamps)
     return found
+
+
+def _zone_in(name: str) -> tzinfo | None:
+    found = re.search(r"(?<![a-z])(utc|gmt)(?![a-z])( ?[-+]\d[\d:]*)?", name, re.IGNORECASE)
+    return zones.find_zone(found[0]) if found and "local" not in name.lower() else None
 
 
 def _falls(stamps: dates.Stamps) -> int:
@@ -120,7 +128,7 @@ def read_start(preamble: Preamble, options: Options, timed: bool = True) -> date
     return _moment(stamps, 0)
 
 
-def _on_the_day(clock_ns: int, preamble: Preamble, options: Options) -> datetime | None:
+def on_the_day(clock_ns: int, preamble: Preamble, options: Options) -> datetime | None:
     """The preamble's date with a time of day; but a time that starts at zero is time elapsed."""
     start = read_start(preamble, options, timed=False)
     if start is None or clock_ns < dates.SECOND_NS:

@@ -1,26 +1,23 @@
 """The one reader of tables: it finds the axes, their unit and the clock, and streams the rows."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from beltline.errors import BeltlineError
 from beltline.readers import axes, units
-from beltline.readers.clock import find_clock
+from beltline.readers.mixed import one_sensor
 from beltline.readers.options import Options
 from beltline.readers.preamble import Preamble
 from beltline.readers.table import SAMPLE_ROWS, Batch, Column, Table, numbers_of
+from beltline.readers.timecolumns import find_clock
 from beltline.readers.timeline import Signal
 from beltline.readers.unwind import Unwinder
 from beltline.recording import Chunk, Floats
 
-T = TypeVar("T")
 _EMPTY_RUN = 4  # So many rows of bare separators are missing samples; fewer are only spacing.
 
 
@@ -46,7 +43,7 @@ class Selection:
 
 def open_table(table: Table, options: Options) -> Signal:
     """The acceleration in a table, and its gyroscope if it has one."""
-    table = _accelerometer_rows(table)
+    table = one_sensor(table, options)
     notes, preamble = table.notes, Preamble.of(table.preamble)
     if options.column_names:
         acc = axes.chosen_triple(table.columns, options.column_names)
@@ -82,9 +79,11 @@ def open_channels(
     clock, origin = find_clock(table, main.columns, preamble, options)
     rate_hz = options.rate_hz or preamble.rate_hz
     if clock is None and rate_hz is None:
+        stated = " and ".join(f"{rate:g}" for rate in preamble.rates_hz[:4])
+        stated = f"rates of {stated} Hz" if stated else "no rate"
         raise BeltlineError(
-            "has no time column with a known unit, and states no rate: give --rate, in samples a "
-            "second"
+            f"has no time column with a known unit, and states {stated}: "
+            "give --rate, in samples a second"
         )
     notes.inferred["time"] = f"column {clock.about}" if clock else "rows counted at the rate"
     notes.warn("clock", clock.doubt if clock else None)
@@ -158,39 +157,3 @@ def _unit(table: Table, acc: axes.Triple, preamble: Preamble, options: Options) 
     notes.inferred["units"] = "m/s2, assumed"
     notes.warn("units", f"{acc} show no gravity, so their unit is unknown: --units names it")
     return "m/s2"
-
-
-def _accelerometer_rows(table: Table) -> Table:
-    """The table, less other sensors' rows if a column says which sensor each row is from."""
-    for column in table.columns:
-        sensors = set(column.cells) - {""} if column.kind == "text" else set()
-        words = {name: axes.words_of(name) for name in sensors} if 1 < len(sensors) < 24 else {}
-        ours = [name for name, word in words.items() if axes.ACCELERATION.search(word)]
-        if ours and any(re.search(r"gyr|^mag|gravity|linear", word) for word in words.values()):
-            plain = [name for name in ours if not re.search("lin|user", words[name])]
-            return _Filtered(table, column, min(plain or ours, key=lambda name: (len(name), name)))
-    return table
-
-
-class _Filtered:
-    """The rows of a table that have one value in one column."""
-
-    def __init__(self, table: Table, key: Column, value: str) -> None:
-        self._table, self._key, self._value = table, key, value
-        self.name, self.preamble, self.notes = "", table.preamble, table.notes
-        self.notes.inferred["rows"] = f"those whose column {key.label} is {value}"
-        rows = np.flatnonzero(np.array(key.cells) == value)
-        self.columns = [
-            Column(c.index, c.name, c.kind, numbers=c.numbers[rows])
-            if c.kind == "number"
-            else Column(c.index, c.name, c.kind, cells=[c.cells[row] for row in rows])
-            for c in table.columns
-        ]
-
-    def batches(self, wanted: Sequence[Column], convert: Callable[[Batch], T]) -> Iterator[T]:
-        def select(batch: Batch) -> T:
-            names = pc.ascii_trim_whitespace(batch[self._key.index].view(pa.string()))
-            keep = pc.equal(names, self._value)
-            return convert({column.index: batch[column.index].filter(keep) for column in wanted})
-
-        return self._table.batches([*wanted, self._key], select)

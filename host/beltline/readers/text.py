@@ -18,6 +18,7 @@ import pyarrow.csv
 from beltline.errors import BeltlineError
 from beltline.readers import limits
 from beltline.readers.cells import SEPARATORS
+from beltline.readers.dressing import Dressing
 from beltline.readers.encoding import LEGACY, LEGACY_NOTE, detect_encoding
 from beltline.readers.layout import (
     COMMENT,
@@ -55,14 +56,15 @@ class TextTable:
         if len(raw) > 2 and not raw[-1].endswith((b"\n", b"\r")):
             raw.pop()
         raw = raw[: SAMPLE_ROWS + 500]
-        lines = [self._decode(line).strip("\r\n\ufeff") for line in raw]
-        self._layout = layout = find_layout(lines)
+        self._dressing = Dressing.of(raw)
+        lines = [self._plain(line).strip("\r\n\ufeff") for line in raw]
+        self._layout = layout = find_layout(lines, self._dressing.keys)
         self.preamble = layout.preamble
         self._skip = sum(map(len, raw[: layout.first]))
         if head.startswith(codecs.BOM_UTF8):
             self._skip = max(self._skip, len(codecs.BOM_UTF8))
         sample = head[self._skip : sum(map(len, raw[: layout.first + SAMPLE_ROWS]))]
-        self._quoted = b'"' in sample
+        self._quoted = b'"' in bytes(self._dressing.remove(sample))
         self._last_cells = [
             line.rsplit(layout.separator)[-1] for line in lines[layout.first :][-50:]
         ]
@@ -116,6 +118,9 @@ class TextTable:
     def _decode(self, line: bytes) -> str:
         return line.decode("utf-8" if self._wide else self._codec.removesuffix("-sig"), "replace")
 
+    def _plain(self, line: bytes) -> str:
+        return self._decode(bytes(self._dressing.remove(line)))
+
     def _bytes(self, size: int) -> Iterator[bytes]:
         if not self._wide:
             return self._source.blocks(size)
@@ -147,7 +152,7 @@ class TextTable:
         for warning in self._source.warnings:
             self.notes.warn("packing", warning)
         if rest := rest.strip(b"\x1a"):
-            if self._source.warnings or self._is_cut(self._decode(rest)):
+            if self._source.warnings or self._is_cut(self._plain(rest)):
                 self.notes.warn("cut", "left out the last line, which is cut off")
             else:
                 yield rest
@@ -164,7 +169,7 @@ class TextTable:
 
     def _parse(self, block: bytes | memoryview, wanted: Sequence[Column]) -> tuple[Batch, int]:
         """A block's rows, and how many lines of text were left out."""
-        layout = self._layout
+        layout, block = self._layout, self._dressing.remove(block)
         types = {
             str(column.index): pa.float64() if column.kind == "number" else pa.binary()
             for column in wanted

@@ -19,10 +19,16 @@ class Unwinder:
         self._clock, self._notes = clock, notes
         self._zone = zone if clock.local else None
         self._last_s = self._shift_s = 0.0
+        if clock.stepwise:  # The first row's step leads up to the start.
+            self._last_s = -float(np.nan_to_num(clock.columns[0].numbers[0])) / clock.per_second
         self._went_back: datetime | None = None
 
     def __call__(self, read_s: Floats) -> Floats:
         """The readings on a clock that does not jump."""
+        if self._clock.stepwise:
+            sums = np.nancumsum(np.append(self._last_s, read_s))
+            self._last_s = float(sums[-1])
+            return np.where(np.isnan(read_s), np.nan, sums[1:])
         if not (self._clock.wraps_s or self._zone):
             return read_s
         rows = np.flatnonzero(np.abs(read_s) < 1e9)

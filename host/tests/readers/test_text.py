@@ -25,6 +25,7 @@ def rows(template, count=600, rate_hz=50):
             **{"n": n, "s": s, "ms": round(s * 1000), "t": t, "milli": t.microsecond // 1000},
             **{"unix": UNIX_S + s, "unix_ms": UNIX_S * 1000 + round(s * 1000)},
             **{"serial": 45376 + 14.5 / 24 + s / 86400, "w": np.sin(n / 9) / 3},
+            **{"whole": UNIX_S + int(s), "ticks": 638_469_738_000_000_000 + round(s * 1e7)},
         )
 
 
@@ -46,6 +47,19 @@ def assert_right(recording):
 
 
 UNDATED = [
+    ("", "{t:%H:%M:%S}.{milli:03} -> {x},{y},{z}"),
+    ("", "t={ms}, az={z}, ay={y}, ax={x}"),
+    ('"time,x,y,z"', '"{s},{x},{y},{z}"'),
+    ("X,Y,Z,time_from_previous_sample(ms)", "{X},{Y},{Z},20"),
+    ("dt,ax,ay,az", "0.02,{x},{y},{z}"),
+    ("t,x,y,z,linear_acc_x,linear_acc_y,linear_acc_z", "{s},{x},{y},{z},{x},{dy},{z}"),
+    ("t,ax,ay,az,gx,gy,gz", "{s},{x},{dy},{z},0,1,0"),
+    ("Gyro sample rate: 200 Hz\nAccel sample rate: 50 Hz\nx,y,z", "{x},{y},{z}"),
+    ("Magnetometer ODR: 25 Hz, ODR: 0.05 kHz\nx,y,z", "{x},{y},{z}"),
+    ("Sampling interval: 20 ms\nx,y,z", "{x},{y},{z}"),
+    ("Device,SampleRate,Range,Firmware\nAX,50,8,1.2\n\nx,y,z", "{x},{y},{z}"),
+    ("id,gain,range,build\n12,5,8,1.2\n13,5,8,1.2\n\ntime,x,y,z", "{s},{x},{y},{z}"),
+    ("ms,type,x,y,z", "{ms},1,{X},{Y},{Z}\n{ms},4,{w},{w},{w}"),
     ("", "{s} 4 NaN 30.1 {X} {Y} {Z} {w} {w} {w}"),
     ("", "{ms};3;{X};{Y};{Z}"),
     ("Aika;X;Y;Z", "{s};{x};{y};{z}"),
@@ -88,6 +102,18 @@ UNDATED = [
     ("time,x_g,y_g,z_g,note", '{s},{x:+.6e},{y:+.6e},{z:+.6e},"walk, then sit"'),
 ]
 DATED = [
+    ("Ticks,x,y,z", "{ticks},{x},{y},{z}"),
+    ("time,x,y,z", "{t:%Y%m%d%H%M%S}{milli:03},{x},{y},{z}"),
+    ("date,time,x,y,z", "20240325,{t:%H:%M:%S.%f},{x},{y},{z}"),
+    ("Date,Time,Milliseconds,x,y,z", "{t:%Y-%m-%d,%H:%M:%S},{milli},{x},{y},{z}"),
+    ("timestamp,timestamp_ms,x,y,z", "{whole},{milli},{x},{y},{z}"),
+    ("time,x,y,z", "Mon Mar 25 {t:%H:%M:%S} GMT+01:00 2024,{x},{y},{z}"),
+    ("time,x,y,z", "Mon Mar 25 2024 {t:%H:%M:%S} GMT+0100 (Central European Time),{x},{y},{z}"),
+    ("time,x,y,z", "{t} CET,{x},{y},{z}"),
+    ("time,x,y,z", '="{t}",{x},{y},{z}'),
+    ("time,x,y,z", '"Mar 25, 2024 at 2:30:{t:%S.%f}\u202fPM",{x},{y},{z}'),
+    ("time,x,y,z", "2024年3月25日 {t:%H:%M:%S.%f},{x},{y},{z}"),
+    (f"{UNIX_S}.0, {UNIX_S}.0, {UNIX_S}.0\n50.0, 50.0, 50.0", "{x},{y},{z}"),
     ("time,x,y,z", "{t:%Y-%m-%d %H:%M:%S}.{milli},{x},{y},{z}"),
     ("StartTime: ,2024-03-25_14:30:00_000 CET\nSampleTimeFine,x,y,z", "{ms}000, {X}, {Y}, {Z}, "),
     ("timestamp,x,y,z", "{unix},{x},{y},{z}"),
@@ -151,6 +177,40 @@ def test_rows_of_other_sensors_are_passed_over(read):
     assert_right(read("ms,sensor,x,y,z", "{ms},ACC,{X},{Y},{Z}\n{ms},GYRO,{w},{w},{w}"))
 
 
+def test_sensors_that_take_turns_are_refused_until_one_is_named(read):
+    table, row = "ms,device,x,y,z", "{ms},wrist,{y},{z},{x}\n{ms},waist,{x},{y},{z}"
+    with pytest.raises(BeltlineError, match=r"waist, wrist.*--rows"):
+        read(table, row)
+    assert_right(read(table, row, rows="device=waist"))
+    with pytest.raises(BeltlineError, match="hold waist, wrist"):
+        read(table, row, rows="device=hip")
+
+
+def test_a_counter_that_cycles_does_not_tell_sensors_apart(read):
+    lines = [f"{line},{n % 4}" for n, line in enumerate(rows("{s},{x},{y},{z}"))]
+    assert_right(read("t,x,y,z,slot", lines))
+
+
+@pytest.mark.parametrize(
+    ("minute_s", "start"), [(100, datetime(2024, 3, 25, 14, 30, 55)), (60, None)]
+)
+def test_hhmmss_is_told_from_seconds_by_its_leap(read, minute_s, start):
+    stamps = (143000 + s // 60 * minute_s + s % 60 for s in 55 + np.arange(600) / 50)
+    lines = [f"20240325,{s:.2f},{row}" for s, row in zip(stamps, rows("{x},{y},{z}"), strict=True)]
+    recording = read("date,time,x,y,z", lines)
+    assert_right(recording)
+    assert recording.start == start
+
+
+def test_a_zone_in_the_time_columns_name_is_not_taken_for_the_wearers(read):
+    recording = read("time (UTC),x,y,z", "{t},{x},{y},{z}", tz="Asia/Tokyo")
+    assert recording.start.isoformat() == "2024-03-25T23:30:00+09:00"
+
+
+def test_a_stated_rate_may_group_its_thousands(read):
+    assert read("Sample rate: 1,000 Hz\nx,y,z", "{x},{y},{z}").rate_hz == 1000
+
+
 def test_comments_a_repeated_header_and_a_footer_hold_no_samples(read):
     lines = [*rows("{x},{y},{z}"), "End of recording"]
     lines[300:300] = ["# battery low", "x,y,z"]
@@ -212,6 +272,7 @@ def test_a_signal_without_gravity_is_not_mistaken_for_one_in_g(read):
         ("time,x,y,z", [], "empty"),
         ("time,x,y,z", "{s},nan,nan,nan", "NaN"),
         ("x,y,z", "{x},{y},{z}", "--rate"),
+        ("Sample rate: 50\nOutput rate: 25\nx,y,z", "{x},{y},{z}", "25 and 50 Hz.*--rate"),
         ("Time,x,y,z", "{n},{x},{y},{z}", "--rate"),
         ("time,x,y", "{s},{x},{y}", "no three axes"),
         ("time,x,y,z", "-{s},{x},{y},{z}", "backwards"),
