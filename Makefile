@@ -6,7 +6,7 @@ DATA ?= $(or $(BELTLINE_DATA),../shared)
 C_FILES := $(shell find firmware host hil_tests -name '*.[ch]')
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint format firmware sizes validate generate clean
+.PHONY: demo test lint format firmware sizes validate generate fuzz clean
 
 demo: .venv/.built  ## Three synthetic days on a simulated belt: download and report
 	$(BIN)/beltline demo --out out/demo
@@ -33,6 +33,14 @@ validate: .venv/.built  ## Every accuracy figure, from the public recordings in 
 generate: .venv/.built  ## Rewrite firmware/generated and docs/messages.md
 	$(BIN)/python -m beltline_codegen.dsp_tables firmware/generated
 	$(BIN)/python -m beltline_codegen.schema
+
+fuzz:  ## libFuzzer on the frame parser and every request, under sanitizers; needs clang
+	@mkdir -p build/fuzz/corpus
+	clang -std=c11 -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
+		$(addprefix -Ifirmware/,core app generated) -o build/fuzz/links \
+		$(wildcard $(patsubst %,firmware/%/*.c,core app generated ports/host))
+	cd build/fuzz && ./links corpus -max_len=2048 -timeout=20 -print_final_stats=1 \
+		-max_total_time=$(or $(FUZZ_SECONDS),300)
 
 clean:
 	rm -rf .venv .pio build out host/beltline/*.so
