@@ -100,11 +100,14 @@ class Belt:
         from beltline.tables import threshold_q8
 
         zone_of(zone)
+        known = ENUMS["option"].numbers
+        if unknown := set(options) - known.keys():
+            raise BeltlineError(f"a belt has no option {min(unknown)!r}: give {', '.join(known)}")
         self._ask(
             "set_up",
             study=_new_study() if study is None else study,
             force=force,
-            options=sum(ENUMS["option"].numbers[option] for option in set(options)),
+            options=sum(known[option] for option in set(options)),
             threshold_q8=threshold_q8(threshold),
             pseudonym=pseudonym,
             zone=zone,

@@ -92,6 +92,7 @@ class Channel:
                 raise
             self._lose(loss)
             return
+        heard = time.monotonic()
         for frame in self.listen(timeout_s):
             if frame.name == "error" and frame.tag == request.tag:
                 code = ENUMS["error"].name(frame.fields["code"])
@@ -99,6 +100,11 @@ class Channel:
                     return
                 raise Refused(code)
             yield frame
+            # A belt that cannot hear us may still send live records, and never fall silent.
+            if frame.name != "live":
+                heard = time.monotonic()
+            elif time.monotonic() > heard + 2 * timeout_s:
+                return
 
     def listen(self, timeout_s: float) -> Iterator[Frame]:
         """Yield the belt's frames until it falls silent or is lost. Live ones are also queued."""
