@@ -36,8 +36,10 @@ class Timeline:
 
     def after(self, delay_s: float, action: Action) -> None:
         """Schedule an action, or move it."""
-        self._due[action] = self.now + delay_s
-        self.attend()
+        due_s = self.now + delay_s
+        if due_s < self._due.get(action, math.inf):  # else the old limit comes soon enough
+            self.attend()
+        self._due[action] = due_s
 
     def cancel(self, *actions: Action) -> None:
         """Drop these actions if they are scheduled."""
