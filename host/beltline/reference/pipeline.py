@@ -49,7 +49,7 @@ def run(
         for kind, part in _measure(stretch, model, tally.counter(stretch)):
             if trace or kind not in ("samples", "spectra"):
                 found[kind].append(part)
-    minutes = _judged(tally.minutes(), model, tuning or bytes(events.TUNING.itemsize))
+    minutes = judged(tally.minutes(), model, tuning or bytes(events.TUNING.itemsize))
     joined = {kind: np.concatenate(parts) for kind, parts in found.items()}
     return {**joined, "minutes": minutes, "periods": state.periods(minutes)}
 
@@ -148,7 +148,7 @@ def _strides(run: Run, walk: steps.Walk, frozen_s: Ints, count: Count) -> Record
     return _spans(run, first, end, fluency_q8)
 
 
-def _judged(minutes: Records, model: Model, tuning: bytes) -> Records:
+def judged(minutes: Records, model: Model, tuning: bytes) -> Records:
     """The belt's own verdicts, each from what it had learnt by then."""
     learnt, thresholds = np.frombuffer(tuning, events.TUNING)[0], model.thresholds
     minutes["dyskinesia"] = dyskinesia.of_minutes(minutes, thresholds)

@@ -1,0 +1,51 @@
+/* Opens to the tests what the core keeps inside: its arithmetic, and its verdicts on given minutes.
+ */
+#include <string.h>
+
+#include "../../../firmware/generated/model.h"
+#include "dyskinesia.h"
+#include "fixed.h"
+#include "posture.h"
+
+void arithmetic(const uint32_t *values, uint32_t count, int64_t (*results)[5]) {
+    for (uint32_t n = 0; n < count; n++) {
+        results[n][0] = bl_clz(values[n]);
+        results[n][1] = bl_root_q14(values[n]);
+        results[n][2] = bl_isqrt(values[n]);
+        results[n][3] = bl_log2_q8(values[n]);
+        results[n][4] = bl_shift(bl_signed(values[n]), n % 32U);
+    }
+}
+
+static void keep(void *context, bl_event_kind kind, const void *event, uint32_t size) {
+    bl_period **const next = context;
+    (void)kind;
+    memcpy((*next)++, event, size);
+}
+
+/* The periods of minutes that have their verdicts. Returns how many there are. */
+int32_t periods_of(const bl_minute *minutes, uint32_t count, bl_period *periods) {
+    bl_period *next = periods;
+    const bl_sink sink = {keep, (void *)&next};
+    bl_state state = {0};
+    for (uint32_t n = 0; n < count; n++) {
+        bl_state_minute(&state, &minutes[n], &sink);
+    }
+    bl_state_close(&state, &sink);
+    return (int32_t)(next - periods);
+}
+
+int32_t judge(bl_minute *minutes, uint32_t count, bl_tuning *tuning, bl_period *periods) {
+    const bl_thresholds *const thresholds = &bl_default_model.thresholds;
+    bl_bradykinesia bradykinesia = {0};
+    for (uint32_t n = 0; n < count; n++) {
+        minutes[n].dyskinesia = bl_dyskinesia_minute(&minutes[n], thresholds);
+        minutes[n].posture = bl_posture_minute(tuning->upright, &minutes[n]);
+        bl_bradykinesia_minute(&bradykinesia, tuning, &minutes[n], thresholds);
+    }
+    return periods_of(minutes, count, periods);
+}
+
+void threshold(const bl_tuning *tuning, bl_threshold *result) {
+    *result = bl_threshold_of(tuning);
+}
