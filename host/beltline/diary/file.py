@@ -141,6 +141,7 @@ class DiaryFile:
             return added
 
     def _is_new(self) -> bool:
+        """Whether the file is blank. If it is neither that nor a sound diary, this raises."""
         application, version, tables = self._db.execute(
             "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master) "
             "FROM pragma_application_id, pragma_user_version"
@@ -154,6 +155,11 @@ class DiaryFile:
                 f"{self.path} has format version {version} and this Beltline reads up to "
                 f"{VERSION}: upgrade Beltline"
             )
+        layout = {sql for (sql,) in self._db.execute("SELECT sql FROM sqlite_master")}
+        if not layout.issuperset(_TABLES):
+            raise self._damaged("its tables were changed")
+        if self._db.execute("PRAGMA quick_check").fetchone() != ("ok",):
+            raise self._damaged("it fails SQLite's own check")
         return False
 
     def _create(self, study: Study, first: int) -> None:

@@ -155,6 +155,7 @@ class Diary:
             "firmware": study.firmware,
             "pseudonym": study.pseudonym,
             "model": {"name": model.name if is_the_belts else None, "hash": study.model_hash},
+            "freezing_measured": not is_the_belts or model.freezing is not None,
             "unplaced_minutes": sum(time is None and r.kind == "minute" for time, r in timed),
         }
 
