@@ -36,7 +36,7 @@ generate: .venv/.built  ## Rewrite firmware/generated and docs/messages.md
 
 fuzz:  ## libFuzzer on the frame parser and every request, under sanitizers; needs clang
 	@mkdir -p build/fuzz/corpus
-	clang -std=c11 -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
+	clang -std=c11 -g -O2 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
 		$(addprefix -Ifirmware/,core app generated) -o build/fuzz/links \
 		$(wildcard $(patsubst %,firmware/%/*.c,core app generated ports/host))
 	cd build/fuzz && ./links corpus -max_len=2048 -timeout=20 -print_final_stats=1 \

@@ -7,10 +7,12 @@
 
 #include <stddef.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define PAGES 9U
+#define MOST_FRAMES 200U /* enough to fill the diary */
 
-enum { ON_RADIO = 1, FRAMED = 2, LONG = 4, REPEAT = 8, WAIT = 16, RESET = 32 };
+enum { ON_RADIO = 1, FRAMED = 2, LONG = 4, REPEAT = 8, WAIT = 16, RESET = 32, PADDED = 64 };
 
 static bl_sim_page pages[PAGES];
 static bl_port belt;
@@ -26,23 +28,41 @@ static void deliver(bl_link link, const uint8_t *bytes, uint32_t count) {
     } while (bl_app_poll(&belt.app));
 }
 
-static void deliver_framed(bl_link link, uint16_t tag, const uint8_t *piece, uint32_t count) {
+/* Padding lets a few bytes stand for a long request. */
+static void deliver_framed(bl_link link, uint16_t tag, const uint8_t *piece, uint32_t count,
+                           bool padded) {
+    static const uint8_t zeros[BL_SET_UP_BYTES];
     bl_writer writer;
     host.powered = true;
     host.outboxes[link].count = 0;
     bl_frame_begin(&writer, &host, link, piece[0], tag);
     bl_frame_add(&writer, &piece[1], count - 1U);
+    bl_frame_add(&writer, zeros, padded ? sizeof zeros : 0);
     (void)bl_frame_end(&writer);
     deliver(link, host.outboxes[link].bytes, host.outboxes[link].count);
 }
 
+/* Every input meets the same new belt. Copying one is far quicker than booting one. */
+static void renew_belt(void) {
+    static bl_sim_page new_pages[PAGES];
+    static bl_port new_belt;
+    if (!new_belt.powered) {
+        belt.pages = pages;
+        belt.page_count = PAGES;
+        belt.serial = 1;
+        bl_sim_format(&belt);
+        bl_sim_boot(&belt, BL_CAUSE_POWER);
+        memcpy(new_pages, pages, sizeof pages);
+        new_belt = belt;
+    }
+    memcpy(pages, new_pages, sizeof pages);
+    belt = new_belt;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     uint16_t tag = 0;
-    belt.pages = pages;
-    belt.page_count = PAGES;
-    bl_sim_format(&belt);
-    bl_sim_boot(&belt, BL_CAUSE_POWER);
-    for (size_t at = 0; at + 2U < size;) {
+    renew_belt();
+    for (size_t at = 0; at + 2U < size && tag < MOST_FRAMES;) {
         const uint32_t kind = data[at];
         const bl_link link = (kind & ON_RADIO) != 0 ? BL_LINK_RADIO : BL_LINK_WIRE;
         const uint32_t wanted = (data[at + 1U] + 1U) * ((kind & LONG) != 0 ? 3U : 1U);
@@ -50,7 +70,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         const uint32_t count = wanted < size - at ? wanted : (uint32_t)(size - at);
         for (uint32_t times = (kind & REPEAT) != 0 ? 40U : 1U; times > 0; times--) {
             if ((kind & FRAMED) != 0) {
-                deliver_framed(link, tag++, &data[at], count);
+                deliver_framed(link, tag++, &data[at], count, (kind & PADDED) != 0);
             } else {
                 deliver(link, &data[at], count);
             }
