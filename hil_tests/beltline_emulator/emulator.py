@@ -21,11 +21,12 @@ from beltline_emulator.errors import Violation
 from beltline_emulator.image import Image
 from beltline_emulator.mcu.chip import Mcu
 from beltline_emulator.parts.accelerometer import Accelerometer
+from beltline_emulator.parts.card import Card
 from beltline_emulator.parts.gauge import Gauge
 from beltline_emulator.parts.sensor_buses import Bystander, SensorI2c, ThreeWire
 from beltline_emulator.radio.chip import Radio
 from beltline_emulator.timeline import Meter
-from beltline_emulator.wires import I2cBus, SpiBus, SpiDevice
+from beltline_emulator.wires import I2cBus, SpiBus
 
 UNIQUE_ID = bytes.fromhex("2a003900 0e513532 36333736")
 _SENSOR_ADDRESS = 0x6B
@@ -52,6 +53,7 @@ class Emulator:
         self.sensor = Accelerometer(self.timeline)
         self.radio = Radio(self.timeline, irq, reset, unique_id[:5] + b"\xc5")
         self.gauge = Gauge(self.timeline)
+        self.card: Card | None = None
         self.spi["SPI1"].attach(select, self.radio)
         self.meters = {
             "mcu": self.mcu.meter,
@@ -89,15 +91,20 @@ class Emulator:
         led = pins[wiring.led]
         led.listeners.append(lambda: self.meters["led"].enter("lit" if led.output else "off"))
 
-    def insert_card(self, card: SpiDevice) -> None:
-        """Put a part in the card socket, on SPI3."""
+    def insert_card(self, card: Card) -> None:
+        """Put a card in the socket, on SPI3. Its time then counts in `power_states`."""
         if not self._wiring.card_select:
             raise BeltlineError(f"the {self.board} board has no card socket: use sensortile")
         self.spi["SPI3"].attach(self.mcu.pins[self._wiring.card_select], card)
+        self.card, self.meters["card"], card.bus = card, card.meter, self.spi["SPI3"]
+        card.power(self._switched_on)
 
     def remove_card(self) -> None:
         """Leave the card socket empty."""
         self.spi["SPI3"].devices.clear()
+        if self.card:
+            self.card.power(False)
+        self.card = None
 
     @property
     def now_s(self) -> float:
@@ -138,6 +145,9 @@ class Emulator:
             self.mcu.power_on()
         self.sensor.power(on)
         self.radio.power(on)
+        self._switched_on = on
+        if self.card:
+            self.card.power(on)
         if not on:
             self.mcu.power_off()
 
