@@ -1,5 +1,6 @@
 #include "app.h"
 
+#include "card.h"
 #include "journal.h"
 #include "protocol.h"
 #include "recorder.h"
@@ -43,6 +44,7 @@ void bl_app_boot(bl_app *app, bl_port *port, const bl_model *model, const bl_boo
     renew_settings(app, boot->clock_kept);
     bl_recorder_reset(app);
     (void)bl_journal_event(app, BL_LOG_BOOT, boot->cause, boot->detail, model->hash);
+    bl_card_boot(app);
 }
 
 bool bl_app_poll(bl_app *app) {

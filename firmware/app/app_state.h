@@ -7,6 +7,7 @@
 #include "store.h"
 
 #define BL_LOG_KINDS 16U /* the kinds below this can be rationed */
+#define BL_CAPTURE_BLOCKS 10U
 
 typedef struct {
     bl_parser parser;
@@ -44,6 +45,25 @@ typedef struct {
 } bl_test;
 
 typedef struct {
+    uint32_t stream;
+    uint32_t sequence; /* of the first block held */
+    uint32_t sealed;   /* blocks; the open one follows them */
+    uint32_t filled;   /* bytes of the open block, or 0 if there is none */
+    bool active;
+    bool mid_minute; /* the open minute began before the stream did */
+    bool owes_memory;
+    uint8_t blocks[BL_CAPTURE_BLOCKS][BL_BLOCK_BYTES];
+} bl_capture;
+
+typedef struct {
+    uint32_t room;      /* blocks left in the card's file; 0 if there is none */
+    uint32_t held_s;    /* since the last write */
+    uint32_t working_s; /* since the card last came back */
+    uint32_t wait_s;    /* until the card is tried again */
+    uint32_t pause_s;   /* what its next failure adds to that wait */
+} bl_filing;
+
+typedef struct {
     bl_core core; /* the wearer's, or in test mode the host's */
     bl_port *port;
     const bl_model *model;
@@ -59,6 +79,8 @@ typedef struct {
     uint8_t logged_percent;
     uint8_t board;
     uint8_t card; /* BL_CARD_* */
+    bl_filing filing;
+    bl_capture capture;
 } bl_app;
 
 #endif

@@ -1,5 +1,6 @@
 #include "commands.h"
 
+#include "card.h"
 #include "journal.h"
 #include "recorder.h"
 #include "test_mode.h"
@@ -32,6 +33,7 @@ static uint8_t begin_study(bl_app *app, bl_settings *settings) {
         app->sessions[link].live = false;
     }
     (void)bl_journal_event(app, BL_LOG_STUDY, 0, 0, app->model->hash);
+    bl_card_set_up(app, false);
     return 0;
 }
 
@@ -56,6 +58,7 @@ uint8_t bl_command_set_up(bl_app *app, const bl_set_up_message *message) {
     }
     const uint8_t error = save(app, &settings);
     app->core.tuning.set_q8 = app->store.settings.tuning.set_q8;
+    bl_card_set_up(app, true);
     return error;
 }
 
@@ -112,6 +115,9 @@ uint32_t bl_command_self_test(bl_app *app) {
     uint32_t failed = bl_port_self_test(app->port);
     if (!bl_store_save(&app->store, &app->store.settings)) {
         failed |= BL_PART_FLASH;
+    }
+    if (app->card > BL_CARD_STARTING) {
+        failed |= BL_PART_CARD;
     }
     (void)bl_journal_event(app, BL_LOG_SELF_TEST, failed, 0, 0);
     return failed;

@@ -40,6 +40,12 @@ bool bl_port_send(bl_port *port, bl_link link, const uint8_t *bytes, uint32_t co
  * ended: the port empties the sensor, and calls bl_app_stamp before it hands over more. */
 uint32_t bl_port_self_test(bl_port *port);
 
+/* The card. Both return BL_CARD_RECORDING, or the BL_CARD_* value that says what is wrong, before
+ * the sensor's queue can overflow. The first makes a new file, named after `series`, that begins
+ * with the block `title` and has `room` for that many more. The second adds blocks to it. */
+uint8_t bl_port_card_create(bl_port *port, uint16_t series, const uint8_t *title, uint32_t *room);
+uint8_t bl_port_card_write(bl_port *port, const uint8_t *blocks, uint32_t count);
+
 /* bl_app_passkey has a new value: drop the radio's connection and bonds, and pair with it. */
 void bl_port_passkey_changed(bl_port *port);
 

@@ -1,7 +1,10 @@
 #include "recorder.h"
 
 #include "app.h"
+#include "capture.h"
 #include "journal.h"
+
+#include <stddef.h>
 
 #define SAVE_EVERY_MINUTES 10U
 
@@ -9,7 +12,7 @@ static void on_event(void *context, bl_event_kind kind, const void *event, uint3
     bl_app *app = context;
     (void)size;
     if (kind == BL_EVENT_MINUTE) {
-        (void)bl_journal_add(app, BL_RECORD_MINUTE, &bl_minute_layout, event);
+        bl_capture_minute(app, bl_journal_add(app, BL_RECORD_MINUTE, &bl_minute_layout, event));
         app->recorder.unsaved_minutes++;
         app->recorder.minute_ended = true;
     } else if (kind == BL_EVENT_FREEZE) {
@@ -37,6 +40,8 @@ static void save_tuning(bl_app *app) {
 
 static void begin_run(bl_app *app) {
     bl_recorder *recorder = &app->recorder;
+    const bl_raw_start start = {recorder->next_ns, recorder->period_ns};
+    bl_capture_note(app, BL_ENTRY_START, &bl_raw_start_layout, &start);
     recorder->running = bl_core_start(&app->core, recorder->next_ns, recorder->period_ns);
     if (recorder->running && !recorder->announced) {
         recorder->announced = true;
@@ -48,12 +53,14 @@ void bl_recorder_reset(bl_app *app) {
     bl_core_init(&app->core, app->model, (bl_sink){on_event, app});
     app->core.tuning = app->store.settings.tuning;
     app->recorder.running = false;
+    bl_capture_reset(app);
 }
 
 void bl_recorder_break(bl_app *app) {
     if (app->recorder.running) {
         app->recorder.running = false;
         app->recorder.period_ns = bl_core_period_ns(&app->core);
+        bl_capture_note(app, BL_ENTRY_STOP, NULL, NULL);
         bl_core_stop(&app->core);
     }
 }
@@ -61,6 +68,7 @@ void bl_recorder_break(bl_app *app) {
 void bl_recorder_close(bl_app *app) {
     if (!app->test.active) {
         bl_recorder_break(app);
+        bl_capture_note(app, BL_ENTRY_FINISH, NULL, NULL);
         bl_core_finish(&app->core);
         save_tuning(app);
     }
@@ -97,6 +105,8 @@ bool bl_recorder_set_clock(bl_app *app, uint64_t utc_ms) {
     }
     (void)bl_journal_event(app, BL_LOG_CLOCK_SET, 0, 0, utc_ms);
     const int64_t step_ns = utc_ns - bl_port_clock_ns(app->port);
+    bl_capture_note(app, BL_ENTRY_CLOCK, &bl_raw_clock_layout, &(bl_raw_clock){step_ns});
+    bl_capture_seal(&app->capture);
     bl_port_clock_set(app->port, utc_ns);
     app->recorder.next_ns += step_ns;
     app->test.heard_ns += step_ns;
@@ -118,7 +128,9 @@ void bl_app_samples(bl_app *app, const int16_t *xyz, uint32_t count) {
         begin_run(app);
     }
     if (recorder->running) {
+        bl_capture_samples(app, xyz, count);
         bl_core_push(&app->core, xyz, count);
+        bl_capture_catch_up(app);
     }
     recorder->next_ns += (int64_t)((uint64_t)count * recorder->period_ns);
 }
@@ -126,6 +138,7 @@ void bl_app_samples(bl_app *app, const int16_t *xyz, uint32_t count) {
 void bl_app_stamp(bl_app *app, int64_t next_ns) {
     app->recorder.next_ns = next_ns;
     if (app->recorder.running) {
+        bl_capture_note(app, BL_ENTRY_STAMP, &bl_raw_stamp_layout, &(bl_raw_stamp){next_ns});
         bl_core_stamp(&app->core, next_ns);
     }
 }

@@ -34,4 +34,10 @@ bool bl_radio_bus_irq(void);
 /* Sleeps until the IRQ line is high, for 1 to 1,000 ms at most, and returns the line. */
 bool bl_radio_bus_wait(uint32_t ms);
 
+/* The card's SPI, in mode 0: at most 400 kHz unless `fast`. The card is selected between calls. */
+void bl_card_bus_open(bool fast);
+void bl_card_bus_close(void);
+void bl_card_bus_select(bool selected);
+uint8_t bl_card_bus_exchange(uint8_t byte);
+
 #endif

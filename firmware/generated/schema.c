@@ -92,6 +92,71 @@ static const bl_field settings_fields[] = {
 };
 const bl_layout bl_settings_layout = {settings_fields, 15, 196, sizeof(bl_settings)};
 
+static const bl_field raw_head_fields[] = {
+    BL_MEMBER(bl_raw_head, mark, 8, 4),
+    BL_MEMBER(bl_raw_head, version, 16, 1),
+    BL_MEMBER(bl_raw_head, era, 16, 1),
+    BL_MEMBER(bl_raw_head, serial, 32, 1),
+    BL_MEMBER(bl_raw_head, stream, 32, 1),
+    BL_MEMBER(bl_raw_head, sequence, 32, 1),
+    BL_MEMBER(bl_raw_head, next_ns, 64, 1),
+    BL_MEMBER(bl_raw_head, period_ns, 32, 1),
+};
+const bl_layout bl_raw_head_layout = {raw_head_fields, 8, 32, sizeof(bl_raw_head)};
+
+static const bl_field raw_file_fields[] = {
+    BL_MEMBER(bl_raw_file, study, 64, 1),
+    BL_MEMBER(bl_raw_file, record, 32, 1),
+    BL_MEMBER(bl_raw_file, model, 32, 1),
+    BL_MEMBER(bl_raw_file, firmware, 8, 3),
+    BL_MEMBER(bl_raw_file, board, 8, 1),
+    BL_MEMBER(bl_raw_file, pseudonym, 8, 32),
+    BL_MEMBER(bl_raw_file, zone, 8, 40),
+};
+const bl_layout bl_raw_file_layout = {raw_file_fields, 7, 92, sizeof(bl_raw_file)};
+
+static const bl_field smoothing_fields[] = {
+    BL_MEMBER(bl_bradykinesia, fluency_q8, 16, 10),
+    BL_MEMBER(bl_bradykinesia, weight_q12, 16, 10),
+    BL_MEMBER(bl_bradykinesia, minute, 32, 1),
+    BL_MEMBER(bl_bradykinesia, verdict, 8, 1),
+};
+const bl_layout bl_smoothing_layout = {smoothing_fields, 4, 45, sizeof(bl_bradykinesia)};
+
+static const bl_field raw_memory_fields[] = {
+    BL_MEMBER(bl_raw_memory, tuning.upright, 32, 3),
+    BL_MEMBER(bl_raw_memory, tuning.histogram, 16, 26),
+    BL_MEMBER(bl_raw_memory, tuning.set_q8, 16, 1),
+    BL_MEMBER(bl_raw_memory, tuning.reserved, 16, 1),
+    BL_MEMBER(bl_raw_memory, smoothing.fluency_q8, 16, 10),
+    BL_MEMBER(bl_raw_memory, smoothing.weight_q12, 16, 10),
+    BL_MEMBER(bl_raw_memory, smoothing.minute, 32, 1),
+    BL_MEMBER(bl_raw_memory, smoothing.verdict, 8, 1),
+    BL_MEMBER(bl_raw_memory, was_worn, 8, 1),
+};
+const bl_layout bl_raw_memory_layout = {raw_memory_fields, 9, 114, sizeof(bl_raw_memory)};
+
+static const bl_field raw_start_fields[] = {
+    BL_MEMBER(bl_raw_start, first_ns, 64, 1),
+    BL_MEMBER(bl_raw_start, period_ns, 32, 1),
+};
+const bl_layout bl_raw_start_layout = {raw_start_fields, 2, 12, sizeof(bl_raw_start)};
+
+static const bl_field raw_stamp_fields[] = {
+    BL_MEMBER(bl_raw_stamp, next_ns, 64, 1),
+};
+const bl_layout bl_raw_stamp_layout = {raw_stamp_fields, 1, 8, sizeof(bl_raw_stamp)};
+
+static const bl_field raw_minute_fields[] = {
+    BL_MEMBER(bl_raw_minute, record, 32, 1),
+};
+const bl_layout bl_raw_minute_layout = {raw_minute_fields, 1, 4, sizeof(bl_raw_minute)};
+
+static const bl_field raw_clock_fields[] = {
+    BL_MEMBER(bl_raw_clock, step_ns, 64, 1),
+};
+const bl_layout bl_raw_clock_layout = {raw_clock_fields, 1, 8, sizeof(bl_raw_clock)};
+
 static const bl_field frame_head_fields[] = {
     BL_MEMBER(bl_frame_head, version, 8, 1),
     BL_MEMBER(bl_frame_head, type, 8, 1),

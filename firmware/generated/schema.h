@@ -17,6 +17,8 @@
 #define BL_RECORD_BYTES 36U
 #define BL_RECORDS_PER_FRAME 13U
 #define BL_SAMPLES_PER_FRAME 80U
+#define BL_RAW_VERSION 1U
+#define BL_BLOCK_BYTES 512U
 
 enum {
     BL_RECORD_MINUTE = 1,
@@ -74,6 +76,28 @@ enum {
 
 enum {
     BL_CARD_OFF = 0,
+    BL_CARD_RECORDING = 1,
+    BL_CARD_STARTING = 2,
+    BL_CARD_MISSING = 3,
+    BL_CARD_PULLED = 4,
+    BL_CARD_UNFORMATTED = 5,
+    BL_CARD_FULL = 6,
+    BL_CARD_SLOW = 7,
+    BL_CARD_FAILED = 8,
+};
+
+enum {
+    BL_ENTRY_END = 0,
+    BL_ENTRY_FILE = 1,
+    BL_ENTRY_RESET = 2,
+    BL_ENTRY_MEMORY = 3,
+    BL_ENTRY_START = 4,
+    BL_ENTRY_SAMPLES = 5,
+    BL_ENTRY_STAMP = 6,
+    BL_ENTRY_STOP = 7,
+    BL_ENTRY_FINISH = 8,
+    BL_ENTRY_MINUTE = 9,
+    BL_ENTRY_CLOCK = 10,
 };
 
 enum {
@@ -175,6 +199,75 @@ typedef struct {
 } bl_settings;
 #define BL_SETTINGS_BYTES 196U
 extern const bl_layout bl_settings_layout;
+
+/* The start of every block on a card. */
+typedef struct {
+    uint8_t mark[4]; /* `BLRW` */
+    uint16_t version; /* Of the block's format */
+    uint16_t era; /* As in `record_head` */
+    uint32_t serial; /* The belt's */
+    uint32_t stream; /* Names one unbroken series of blocks */
+    uint32_t sequence; /* Counts the stream's blocks from 0. A file's first block has its second's */
+    int64_t next_ns; /* The time of the next sample, on the belt's clock */
+    uint32_t period_ns; /* The nominal period of the samples */
+} bl_raw_head;
+#define BL_RAW_HEAD_BYTES 32U
+extern const bl_layout bl_raw_head_layout;
+
+/* Whose signal a file holds. */
+typedef struct {
+    uint64_t study; /* As in `settings` */
+    uint32_t record; /* The diary's next record number as the file began, which orders the files */
+    uint32_t model; /* The model's hash */
+    uint8_t firmware[3]; /* Major, minor, patch */
+    uint8_t board; /* A `board` value */
+    uint8_t pseudonym[32]; /* The wearer */
+    uint8_t zone[40]; /* An IANA name, or an offset as +01:00 */
+} bl_raw_file;
+#define BL_RAW_FILE_BYTES 92U
+extern const bl_layout bl_raw_file_layout;
+
+/* The last ten minutes, as the verdict on bradykinesia needs them. */
+#define BL_SMOOTHING_BYTES 45U
+extern const bl_layout bl_smoothing_layout;
+
+/* What the core carries from one minute to the next. */
+typedef struct {
+    bl_tuning tuning; /* What it has learnt */
+    bl_bradykinesia smoothing; /* Its recent minutes */
+    uint8_t was_worn; /* 1 if the last minute was worn */
+} bl_raw_memory;
+#define BL_RAW_MEMORY_BYTES 114U
+extern const bl_layout bl_raw_memory_layout;
+
+/* The start of a run. */
+typedef struct {
+    int64_t first_ns; /* The next sample's time */
+    uint32_t period_ns; /* The nominal period */
+} bl_raw_start;
+#define BL_RAW_START_BYTES 12U
+extern const bl_layout bl_raw_start_layout;
+
+/* A reading of the clock. */
+typedef struct {
+    int64_t next_ns; /* The next sample's time */
+} bl_raw_stamp;
+#define BL_RAW_STAMP_BYTES 8U
+extern const bl_layout bl_raw_stamp_layout;
+
+/* Where the diary has a minute. */
+typedef struct {
+    uint32_t record; /* Its number; all ones if it could not be stored */
+} bl_raw_minute;
+#define BL_RAW_MINUTE_BYTES 4U
+extern const bl_layout bl_raw_minute_layout;
+
+/* The clock was set. */
+typedef struct {
+    int64_t step_ns; /* What was added to it to make it UTC */
+} bl_raw_clock;
+#define BL_RAW_CLOCK_BYTES 8U
+extern const bl_layout bl_raw_clock_layout;
 
 /* The start of every frame. */
 typedef struct {

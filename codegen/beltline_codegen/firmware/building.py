@@ -47,11 +47,13 @@ class _Builder:
     description: Description
     toolchain: Toolchain
     flags: tuple[str, ...]
+    foreign: tuple[Path, ...]
 
     def _flags_for(self, source: Path) -> list[str]:
         fast = source in self.description.fast
         level = self.toolchain.for_speed if fast else self.toolchain.for_size
-        return [*level, *self.toolchain.compile_flags, *self.flags]
+        quiet = ["-w"] if source in self.foreign else []
+        return [*level, *self.toolchain.compile_flags, *self.flags, *quiet]
 
     def key(self, sources: Sequence[Path], headers: Sequence[Path]) -> str:
         """Names the image without running the compiler on anything."""
@@ -91,6 +93,12 @@ class _Builder:
                 binary.write_bytes(contents)
 
 
+def foreign_files(description: Description, board: str) -> tuple[Path, ...]:
+    """The sources and headers of a board's dependencies, fetched if need be."""
+    wanted = (entry for entry in description.dependencies if board in entry.boards)
+    return tuple(path for entry in wanted for path in entry.unpack(description.root / CACHE))
+
+
 def _existing(path: Path) -> Path:
     if not path.is_file():
         raise BeltlineError(f"cannot build with {path}: there is no such file")
@@ -115,17 +123,20 @@ def build(
     """
     description = description or describe()
     sources = (*description.sources_of(board), *map(_existing, extra_sources))
+    foreign = foreign_files(description, board)
+    sources += tuple(path for path in foreign if path.suffix == ".c")
     model_header = _existing(model_header or description.model_header)
     if model_header.suffix != ".h":
         raise BeltlineError(f"{model_header} is no C header: make one with `beltline codegen`")
     include = (*description.include, *(folder.resolve() for folder in extra_include))
     options = [
         *(f"-I{folder}" for folder in include),
+        *(f"-I{folder}" for folder in sorted({path.parent for path in foreign})),
         f'-DBL_MODEL_HEADER="{model_header.as_posix()}"',
     ]
     portable_paths = f"-ffile-prefix-map={description.root}=."
     flags = (*description.flags, portable_paths, *extra_flags)
-    builder = _Builder(description, find_toolchain(toolchain), flags)
+    builder = _Builder(description, find_toolchain(toolchain), flags, foreign)
 
     folders = {*include, *(source.parent for source in sources)}
     headers = sorted({header for folder in folders for header in folder.glob("*.h")})

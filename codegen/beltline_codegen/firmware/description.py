@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from beltline.errors import BeltlineError
+from beltline_codegen.firmware.dependencies import Dependency
 
 DESCRIPTION = Path("firmware/image.toml")
 
@@ -23,6 +24,7 @@ class Description:
     boards: dict[str, tuple[Path, ...]]
     flash_budget_bytes: int
     ram_budget_bytes: int
+    dependencies: tuple[Dependency, ...] = ()
 
     def sources_of(self, board: str) -> tuple[Path, ...]:
         """Every C file of one board's image."""
@@ -62,4 +64,8 @@ def describe(root: Path | None = None) -> Description:
         boards={board: matching(patterns) for board, patterns in table["boards"].items()},
         flash_budget_bytes=table["budget"]["flash_bytes"],
         ram_budget_bytes=table["budget"]["ram_bytes"],
+        dependencies=tuple(
+            Dependency(**entry | {key: tuple(entry[key]) for key in ("files", "boards")})
+            for entry in table.get("dependencies", ())
+        ),
     )

@@ -45,6 +45,7 @@ def small_project(tmp_path):
             include=(tmp_path,),
             model_header=tmp_path / "model.h",
             boards={"sensortile": ()},
+            dependencies=(),
         )
 
     return make

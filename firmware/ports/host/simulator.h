@@ -33,6 +33,15 @@ typedef struct {
     uint32_t count;
 } bl_sim_outbox;
 
+/* All zeros is an empty socket. */
+typedef struct {
+    uint8_t *bytes;
+    uint32_t file_blocks;
+    uint32_t most_files;
+    uint32_t files;
+    uint32_t next; /* block */
+} bl_sim_card;
+
 /* Start from zeros, and set the first three members. */
 struct bl_port {
     bl_sim_page *pages;
@@ -49,6 +58,7 @@ struct bl_port {
     uint32_t broken_parts; /* what the self-test finds */
     uint32_t passkey_changes;
     bl_sim_outbox outboxes[2];
+    bl_sim_card card;
     bl_app app;
 };
 

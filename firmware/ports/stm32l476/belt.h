@@ -8,6 +8,9 @@
 
 /* A second's samples from a sensor that runs fast, and some to spare. */
 #define BL_BATCH_SAMPLES 64U
+/* One pass of the main loop may wait this long for the card and the radio's peer together. The
+ * sensor's FIFO holds 13 s. */
+#define BL_PASS_MS 8000U
 
 struct bl_port {
     bl_app app;

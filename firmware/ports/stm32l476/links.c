@@ -4,8 +4,7 @@
 #include "schema.h"
 #include "wire.h"
 
-/* One pass of the main loop may wait this long for a slow peer. The sensor's FIFO holds 13 s. */
-enum { PASS_MS = 8000, CHUNK_BYTES = 64 };
+enum { CHUNK_BYTES = 64 };
 
 _Static_assert(BL_PACKET_BYTES <= BL_BLUENRG_PACKET_BYTES, "a packet is one notification");
 
@@ -65,5 +64,5 @@ bool bl_port_send(bl_port *port, bl_link link, const uint8_t *bytes, uint32_t co
     if (link == BL_LINK_WIRE) {
         return bl_wire_send(bytes, count);
     }
-    return bl_bluenrg_send(&port->radio, bytes, count, port->now_ms + PASS_MS);
+    return bl_bluenrg_send(&port->radio, bytes, count, port->now_ms + BL_PASS_MS);
 }

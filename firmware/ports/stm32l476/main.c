@@ -67,6 +67,7 @@ _Noreturn void bl_belt_run(void) {
             bl_sampling_tick(&belt);
             bl_battery_tick(&belt);
             bl_wire_tick();
+            bl_app_card_tick(&belt.app);
         }
         bl_links_poll(&belt);
         if (!bl_app_poll(&belt.app) && !bl_links_have_work(&belt) && !bl_rtc_tick_is_due()) {

@@ -41,6 +41,7 @@ typedef struct {
 #define RCC_AHB1ENR_DMA1EN (1U << 0)
 #define RCC_AHB2ENR_GPIOAEN (1U << 0)
 #define RCC_APB1ENR1_SPI2EN (1U << 14)
+#define RCC_APB1ENR1_SPI3EN (1U << 15)
 #define RCC_APB1ENR1_USART2EN (1U << 17)
 #define RCC_APB1ENR1_UART5EN (1U << 20)
 #define RCC_APB1ENR1_I2C1EN (1U << 21)
@@ -141,6 +142,7 @@ typedef struct {
 } spi_registers;
 #define SPI1 ((spi_registers *)0x40013000U)
 #define SPI2 ((spi_registers *)0x40003800U)
+#define SPI3 ((spi_registers *)0x40003C00U)
 #define SPI_CR1_CPHA (1U << 0)
 #define SPI_CR1_CPOL (1U << 1)
 #define SPI_CR1_MSTR (1U << 2)

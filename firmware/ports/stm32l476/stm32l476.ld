@@ -20,7 +20,7 @@ SECTIONS
     /* Nothing is mapped below RAM, so a stack that overflows faults at once and spoils nothing. */
     .stack (NOLOAD) : {
         bl_stack_bottom = .;
-        . += 4K;
+        . += 5K;
         bl_stack_top = .;
     } > RAM
 

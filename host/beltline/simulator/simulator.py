@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 
@@ -9,8 +10,9 @@ from beltline import feed
 from beltline._simulator import ffi, lib
 from beltline.device import Belt, LinkLost
 from beltline.errors import BeltlineError
+from beltline.operations import Counts
 from beltline.recording import Recording, Stream
-from beltline.schema import ENUMS
+from beltline.schema import CONSTANTS, ENUMS
 
 LINKS = {"wire": 0, "radio": 1}
 TEARS = ("nothing", "bits", "fault", "blank", "weak")
@@ -19,6 +21,8 @@ _PAGE_BYTES = 2048
 _PERIOD_NS = 600 * 10**9
 # Few enough requests at once that their answers fit the port's outbox.
 _RECEIVE_BYTES = 512
+_BLOCK_BYTES = CONSTANTS["block_bytes"]
+_CARD_BATCH = 64  # samples, as a board hands them over
 
 
 class Simulator:
@@ -93,9 +97,25 @@ class Simulator:
         """Report a reading of the fuel gauge."""
         lib.bl_app_battery(self._app, millivolts, percent)
 
+    def insert_card(self, files: int = 32, file_blocks: int = 8192) -> None:
+        """Put in an empty card that has room for so many files."""
+        self._card = np.zeros((files, file_blocks * _BLOCK_BYTES), np.uint8)
+        self.port.card = (ffi.from_buffer("uint8_t[]", self._card), file_blocks, files, 0, 0)
+
+    def remove_card(self, folder: Path) -> list[Path]:
+        """Take the card out, and copy its files to a folder, after any that are there."""
+        folder.mkdir(parents=True, exist_ok=True)
+        taken = len(list(folder.glob("*.BLR")))
+        paths = [folder / f"0000{taken + n + 1:04}.BLR" for n in range(self.port.card.files)]
+        for number, path in enumerate(paths):
+            path.write_bytes(self._card[number].tobytes())
+        self.port.card = (ffi.NULL, 0, 0, 0, 0)
+        return paths
+
     def shut_down(self) -> None:
         """Stop the sensor in good order, which stores the open minute. The links stay up."""
         lib.bl_app_shut_down(self._app)
+        lib.bl_app_card_tick(self._app)
 
     def wear(self, recording: Recording | Stream) -> None:
         """Wear a whole recording, then stop in good order."""
@@ -143,7 +163,7 @@ class Simulator:
                         boots = self.boots
                     counts = np.ascontiguousarray(step.counts[first : first + size], np.int16)
                     self.port.clock_ns += len(counts) * period_ns
-                    lib.bl_app_samples(self._app, ffi.from_buffer("int16_t[]", counts), len(counts))
+                    self._sample(counts)
                     self._poll()
                     left_ns = self.port.clock_ns
                     yield
@@ -177,6 +197,12 @@ class Simulator:
     def connect(self) -> Belt:
         """A client on the wire, whose own clock is the belt's."""
         return Belt(self.transport(), now_ns=self.now_ns, name="the simulator")
+
+    def _sample(self, counts: Counts) -> None:
+        size = _CARD_BATCH if self.port.card.bytes else len(counts)
+        for batch in (counts[first : first + size] for first in range(0, len(counts), size)):
+            lib.bl_app_samples(self._app, ffi.from_buffer("int16_t[]", batch), len(batch))
+            lib.bl_app_card_tick(self._app)
 
     def _poll(self) -> None:
         if self.port.powered:

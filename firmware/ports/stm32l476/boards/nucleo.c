@@ -2,6 +2,7 @@
 #include "../board.h"
 #include "../i2c.h"
 #include "bus.h"
+#include "port.h"
 #include "schema.h"
 
 BL_NAME_THE_IMAGE(nucleo);
@@ -59,4 +60,14 @@ bool bl_gauge_bus_read(uint8_t address, uint8_t *bytes, uint32_t count) {
 bool bl_gauge_bus_write(uint8_t address, const uint8_t *bytes, uint32_t count) {
     (void)address, (void)bytes, (void)count;
     return false;
+}
+
+uint8_t bl_port_card_create(bl_port *port, uint16_t series, const uint8_t *title, uint32_t *room) {
+    (void)port, (void)series, (void)title, (void)room;
+    return BL_CARD_MISSING;
+}
+
+uint8_t bl_port_card_write(bl_port *port, const uint8_t *blocks, uint32_t count) {
+    (void)port, (void)blocks, (void)count;
+    return BL_CARD_MISSING;
 }

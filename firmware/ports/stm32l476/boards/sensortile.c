@@ -3,6 +3,7 @@
 #include "../i2c.h"
 #include "bus.h"
 #include "schema.h"
+#include "sensortile_card.h"
 #include "sensortile_sensor.h"
 
 BL_NAME_THE_IMAGE(sensortile);
@@ -36,15 +37,6 @@ static const bl_i2c gauge = {.registers = I2C3,
                              .device = 0x70,
                              .dma_channel = 3};
 
-/* The LED's pin is also the card's select. Left high, as a select would be, it would light the LED
- * and empty the battery in two days. So it rests low, with the card's clock held still. */
-static void park_the_card(void) {
-    PWR->CR2 |= PWR_CR2_IOSV; /* port G has its own supply */
-    bl_pin_set_up(BL_PIN('G', 9), BL_PIN_INPUT | BL_PIN_PULL_DOWN);
-    bl_pin_set_up(BL_PIN('G', 11), BL_PIN_INPUT | BL_PIN_PULL_UP);
-    bl_pin_set_up(bl_board.led, BL_PIN_OUTPUT);
-}
-
 void bl_board_start(void) {
     /* The other sensors share the accelerometer's bus, and nothing pulls their selects up. */
     static const bl_pin other_selects[] = {BL_PIN('C', 4), BL_PIN('B', 1), BL_PIN('A', 3)};
@@ -52,7 +44,7 @@ void bl_board_start(void) {
         bl_pin_set_up(other_selects[i], BL_PIN_OUTPUT | BL_PIN_HIGH);
     }
     bl_three_wire_start();
-    park_the_card();
+    bl_card_bus_start();
     bl_i2c_start(&gauge);
 }
 

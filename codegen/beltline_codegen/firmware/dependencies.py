@@ -1,0 +1,77 @@
+"""Others' C, which is fetched when it is first needed and never committed."""
+
+import hashlib
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from beltline.atomic import replacing
+from beltline.errors import BeltlineError
+
+_FETCH_S = 600
+
+
+def archive_cache() -> Path:
+    """Where archives are kept for every clone. Without a network, put them there by hand."""
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "beltline"
+
+
+@dataclass(frozen=True)
+class Dependency:
+    """The `files` of a Python package's source archive, which `boards` are built with."""
+
+    package: str
+    version: str
+    sha256: str
+    files: tuple[str, ...]
+    boards: tuple[str, ...]
+
+    @property
+    def stem(self) -> str:
+        return f"{self.package.replace('-', '_')}-{self.version}"
+
+    def unpack(self, cache: Path) -> list[Path]:
+        """The files, side by side in a folder of `cache`."""
+        folder = cache / f"{self.stem}-{self.sha256[:12]}"
+        paths = [folder / PurePosixPath(name).name for name in self.files]
+        if not all(path.is_file() for path in paths):
+            with tarfile.open(self._archive()) as archive:
+                for name, path in zip(self.files, paths, strict=True):
+                    member = archive.extractfile(f"{self.stem}/{name}")
+                    assert member is not None
+                    with replacing(path) as scratch:
+                        scratch.write_bytes(member.read())
+        return paths
+
+    def _archive(self) -> Path:
+        path = archive_cache() / f"{self.stem}.tar.gz"
+        if not path.is_file():
+            self._fetch(path)
+        if hashlib.sha256(path.read_bytes()).hexdigest() != self.sha256:
+            raise BeltlineError(f"{path} does not have its pinned hash: delete it and build again")
+        return path
+
+    def _fetch(self, path: Path) -> None:
+        """pip knows the user's index and proxy, and checks the hash before it runs anything."""
+        with tempfile.TemporaryDirectory() as folder:
+            wanted = Path(folder, "requirements.txt")
+            wanted.write_text(f"{self.package}=={self.version} --hash=sha256:{self.sha256}\n")
+            command = [sys.executable, "-m", "pip", "download", "--no-deps", "--use-pep517"]
+            command += ["--no-binary", self.package, "-r", str(wanted), "-d", folder]
+            try:
+                said = subprocess.run(command, capture_output=True, text=True, timeout=_FETCH_S)
+                why = (said.stderr.strip().splitlines() or ["it gave no reason"])[-1]
+            except subprocess.TimeoutExpired:
+                why = "it took too long"
+            fetched = Path(folder, path.name)
+            if not fetched.is_file():
+                raise BeltlineError(
+                    f"pip could not fetch {path.name} ({why}): check the network, or put that "
+                    f"file in {path.parent}"
+                )
+            with replacing(path) as scratch:
+                scratch.write_bytes(fetched.read_bytes())
