@@ -50,6 +50,7 @@ def setup(
     zone: str | None,
     threshold: str | None,
     passkey: str | None,
+    raw: bool | None,
     update: bool,
     force: bool,
 ) -> None:
@@ -60,13 +61,21 @@ def setup(
         raise device.Refused("wire_only")
     if update and pseudonym is not None:
         raise BeltlineError("a study keeps its pseudonym: for a new wearer, leave out --update")
+    options = None if raw is None else ["raw"] * raw
     with device.connect(url) as belt:
         if update:
-            care.update(belt, zone=zone, threshold=fluency)
+            care.update(belt, zone=zone, threshold=fluency, options=options)
             print("Updated. The study goes on.")
         else:
             fixed = None if fluency == "auto" else fluency
-            care.set_up(belt, pseudonym or "", zone=zone, threshold=fixed, force=force)
+            care.set_up(
+                belt,
+                pseudonym or "",
+                zone=zone,
+                threshold=fixed,
+                options=options or (),
+                force=force,
+            )
             print("A new study has begun.")
         if passkey is not None:
             belt.set_passkey(digits)

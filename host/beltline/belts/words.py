@@ -33,6 +33,8 @@ def status(info: Info, now_ns: int) -> str:
         "Room": "FULL: minutes are being lost, so download now" if info.full else room,
         "Bluetooth": "on" if info.has_passkey else "off until a passkey is set",
     }
+    if "raw" in info.options:
+        rows["Card"] = wording.card(info.card)
     if info.testing:
         rows["Test mode"] = "recording is paused"
     if info.erasing:

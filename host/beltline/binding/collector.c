@@ -44,10 +44,36 @@ bl_collector *bl_collector_new(const bl_model *model, bool trace, const char *tu
     return collector;
 }
 
-void bl_collector_free(bl_collector *collector) {
+bool bl_collector_recall(bl_collector *collector, const char *memory, size_t size) {
+    const size_t smoothing_bytes = offsetof(bl_bradykinesia, verdict) + 1U;
+    bl_tuning tuning;
+    bl_bradykinesia smoothing = {0};
+    if (size <= sizeof tuning + smoothing_bytes) {
+        return false;
+    }
+    memcpy(&tuning, memory, sizeof tuning);
+    memcpy(&smoothing, &memory[sizeof tuning], smoothing_bytes);
+    bool sound = smoothing.verdict <= BL_YES;
+    for (uint32_t axis = 0; axis < 3U; axis++) {
+        sound = sound && tuning.upright[axis] >= INT8_MIN && tuning.upright[axis] <= INT8_MAX;
+    }
+    if (sound) {
+        collector->core.tuning = tuning;
+        collector->core.bradykinesia = smoothing;
+        collector->core.was_worn = memory[sizeof tuning + smoothing_bytes] != 0;
+    }
+    return sound;
+}
+
+void bl_collector_empty(bl_collector *collector) {
     for (uint32_t kind = 0; kind < BL_EVENT_KINDS; kind++) {
         free(collector->piles[kind].bytes);
+        collector->piles[kind] = (pile){0};
     }
+}
+
+void bl_collector_free(bl_collector *collector) {
+    bl_collector_empty(collector);
     free(collector);
 }
 

@@ -13,6 +13,13 @@ bl_collector *bl_collector_new(const bl_model *model, bool trace, const char *tu
 void bl_collector_free(bl_collector *collector);
 bl_core *bl_collector_core(bl_collector *collector);
 
+/* Gives the core the tuning, the smoothing and the flag of a packed `raw_memory`. False, with
+ * nothing changed, if those are too short or out of range. */
+bool bl_collector_recall(bl_collector *collector, const char *memory, size_t size);
+
+/* Forgets the events so far, and gives their memory back. */
+void bl_collector_empty(bl_collector *collector);
+
 /* The events of one kind so far. Valid until the next call into the core. */
 const char *bl_collector_bytes(const bl_collector *collector, uint32_t kind);
 size_t bl_collector_size(const bl_collector *collector, uint32_t kind);

@@ -56,6 +56,9 @@ def setup(
         str | None,
         Option(metavar="DIGITS|new|off", help="Set the Bluetooth passkey. Over the wire only."),
     ] = None,
+    raw: Annotated[
+        bool | None, Option("--raw/--no-raw", help="Also log every sample to the belt's card.")
+    ] = None,
     update: Annotated[
         bool, Option("--update", help="Keep the study and its records; change what is given.")
     ] = False,
@@ -70,6 +73,7 @@ def setup(
         zone=tz,
         threshold=threshold,
         passkey=passkey,
+        raw=raw,
         update=update,
         force=force,
     )

@@ -12,7 +12,7 @@ app = typer.Typer()
 
 @app.command()
 def verify(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A recording.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A recording, or a belt's card.")],
     rate: Rate = None,
     units: Units = None,
     tz: Tz = None,
@@ -20,8 +20,22 @@ def verify(
     time_column: TimeColumn = None,
     time_units: TimeUnits = None,
     model: Annotated[Path | None, typer.Option(help="A model file.")] = None,
+    diary: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Replay the card, and check this diary's minutes."),
+    ] = None,
 ) -> None:
-    """Check the C core against the NumPy reference. Exit 1 at the first value that differs."""
+    """Check the C core against the NumPy reference, or a diary against its card.
+
+    Exit 1 at the first value that differs.
+    """
+    if diary is not None:
+        from beltline.card import replay
+
+        verdict = replay.verify(file, diary, model)
+        print(*verdict.lines(), sep="\n")
+        raise typer.Exit(1 if verdict.difference else 0)
+
     from beltline.feed import Feed
     from beltline.model import load_model
     from beltline.readers import open_stream

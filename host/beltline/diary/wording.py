@@ -38,6 +38,12 @@ def clock_error(ahead_s: float) -> str:
     return f"{length(ahead_s)} {'fast' if ahead_s > 0 else 'slow'}"
 
 
+def card(state: str) -> str:
+    """A state of the card, and what to do about it."""
+    meaning = ENUMS["card"].meanings.get(state, "")
+    return f"{state} ({meaning[0].lower()}{meaning[1:]})" if meaning else state
+
+
 def detail(event: Record) -> str:
     """An event's cause or value."""
     value, more = event.fields["value"], event.fields["detail"]
@@ -54,6 +60,6 @@ def detail(event: Record) -> str:
         case "self_test":
             return f"fault in: {', '.join(ENUMS['part'].flags(value))}" if value else "passed"
         case "card":
-            return ENUMS["card"].name(value)
+            return card(ENUMS["card"].name(value))
         case _:
             return _FIXED.get(what or "", str(value))

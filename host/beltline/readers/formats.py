@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
+from beltline.card import finding as card
 from beltline.errors import BeltlineError
 from beltline.readers.options import Options
 from beltline.readers.source import Source
@@ -45,6 +46,7 @@ FORMATS = (
     Format("axivity", (".cwa",), _begins(b"MD\xfc\x03")),
     Format("geneactiv", (".bin",), _begins(b"Device Identity")),
     Format("archive", (".gt3x", ".zip"), _begins(b"PK\x03\x04", b"PK\x05\x06"), _is_sensor_logger),
+    Format("card", (card.SUFFIX,), _begins(card.MARK), lambda folder: bool(card.paths_in(folder))),
     Format("edf", (".edf", ".bdf"), _is_edf),
     Format("parquet", (".parquet", ".pq"), _begins(b"PAR1")),
     Format("delimited", (".csv", ".tsv", ".txt", ".dat", ".gz", ".bz2", ".xz"), lambda head: True),
