@@ -39,6 +39,10 @@ def report(
     pdf: Pdf = False,
     paper: Paper = "a4",
     doses: Doses = None,
+    threshold: Annotated[
+        float | None,
+        Option(help="Judge by this fluency threshold, in m/s². Default: the source's own."),
+    ] = None,
     wrist: Annotated[
         Path | None, Option(help="The output of `beltline wrist`, to draw under each day.")
     ] = None,
@@ -77,6 +81,7 @@ def report(
         pdf=pdf,
         paper=paper,
         doses=doses,
+        threshold=threshold,
         wrist=wrist,
         limits=Limits(**{name: value for name, value in limits.items() if value is not None}),
         reading=Reading(tz, date_order, repeated_hour, encoding),

@@ -7,6 +7,7 @@ from beltline import report, sources
 from beltline.annotations import Reading, with_doses
 from beltline.errors import BeltlineError
 from beltline.localtime import Clock
+from beltline.rejudge import with_threshold
 from beltline.report.page import Paper
 from beltline.result import Result
 from beltline.summary import Limits, describe, summarise
@@ -19,6 +20,7 @@ def run(
     pdf: bool,
     paper: Paper,
     doses: Path | None,
+    threshold: float | None,
     wrist: Path | None,
     limits: Limits,
     reading: Reading,
@@ -26,6 +28,8 @@ def run(
     """Returns what to print."""
     targets = _targets(paths, out, pdf)
     results = [sources.open_result(path) for path in paths]
+    if threshold is not None:
+        results = [with_threshold(result, threshold) for result in results]
     if doses:
         results = [with_doses(result, doses, reading) for result in results]
     lanes = _wrist_lanes(wrist, results) if wrist else []

@@ -40,6 +40,14 @@ def test_the_report_takes_doses_and_limits_and_writes_a_pdf(run, tmp_path):
     assert (tmp_path / "before" / "report.pdf").read_bytes().startswith(b"%PDF")
 
 
+def test_one_threshold_can_judge_both_recordings(run, tmp_path):
+    outputs.write(made([("on", 600)], rule="none"), "after")
+    code, text = run("before", "after", "--threshold", "12")
+    assert (code, text.count("12.00 m/s², set by the user")) == (0, 2)
+    assert "OFF for 100% of the judged time, 10.0 h" in text
+    assert "differ (" not in (tmp_path / "after" / "comparison.html").read_text(encoding="utf-8")
+
+
 def test_two_sources_make_a_comparison(run, tmp_path):
     outputs.write(made([("on", 600)]), "after")
     assert run("before", "after/summary.json", "--out", "pages")[0] == 0
