@@ -105,7 +105,7 @@ def freezes(summary: dict[str, Any]) -> list[Section]:
 def rest_spectrum(minutes: pd.DataFrame, summary: dict[str, Any]) -> Section:
     found, title = summary["rest_spectrum"], "Rest spectrum: a separate, weaker reading"
     note = "It reads OFF when movement often peaks above 4 Hz, and needs no walking. But healthy "
-    note += "people at rest often read OFF by it too, so it changes no other figure in this report."
+    note += "people, resting or asleep, often read OFF too, so it changes no other figure here."
     if not found["read_h"]:
         return Section(title, [Text("It gave no reading."), Text(note, small=True)], apart=True)
     read = minutes[minutes["worn"] & minutes["rest_state"].isin(["on", "off"])]

@@ -8,7 +8,7 @@ from beltline.report.timeline import Lane, timeline
 from beltline.result import Result
 from beltline.summary import words
 from beltline.summary.daily import percent
-from beltline.summary.readings import JUDGED, NAMES
+from beltline.summary.readings import JUDGED, NAMES, readings
 
 MARK_NAMES = {
     "dose": "Dose",
@@ -56,8 +56,9 @@ def day_by_day(result: Result, lanes: Sequence[Lane] = (), title: str = "Day by 
     figures = timeline(result, lanes)
     if not figures:
         return Section(title, [Text("No minutes were recorded at a known time.")])
-    note = "Unknown time was worn but could not be judged, mostly for want of walking. "
-    note += "It may hide any state."
+    lacking = "a fluency threshold" if result.threshold.value is None else "walking"
+    note = f"Unknown time was worn but could not be judged, mostly for want of {lacking}. "
+    note += f"It may hide any state.{_lying_unknown(result)}"
     if result.start is None:
         note += " The start time is unknown: times count from the first sample."
     if lanes:
@@ -65,6 +66,13 @@ def day_by_day(result: Result, lanes: Sequence[Lane] = (), title: str = "Day by 
         note += " ".join(lane.note or f"{lane.name}: 0 to {lane.maximum:g}." for lane in lanes)
     blocks: list[Block] = [Legend(), Legend(MARK_NAMES), *figures, Text(note.strip(), small=True)]
     return Section(title, blocks)
+
+
+def _lying_unknown(result: Result) -> str:
+    """Nights are unknown too, and a reader should not take them for lost days."""
+    unknown = readings(result).query("reading == 'unknown'")
+    share = percent(unknown["hours"][unknown["posture"] == "lying"].sum(), unknown["hours"].sum())
+    return f" The wearer was lying for {words.share(share)} of it." if share else ""
 
 
 def _freeze_lengths(summary: dict[str, Any]) -> str:

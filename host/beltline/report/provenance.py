@@ -60,7 +60,7 @@ def origin(summary: dict[str, Any]) -> Section:
         "Software": f"Beltline {summary['beltline']}",
         "Threshold": words.threshold(summary),
     }
-    rows |= {f"Inferred {name}": value for name, value in (about.get("inferred") or {}).items()}
+    rows |= words.inferences(summary)
     table = Table([], [[name, str(value)] for name, value in rows.items() if value], labels=2)
     return Section("Model and firmware", [table], half=True)
 

@@ -175,7 +175,7 @@ def _draw_signs(
                 figure.add(Box(axis.x(first), axis.x(last), y + BAR + 2, 4, paint))
     for minute, outline, tip in zip(marks["minute"], marks["outline"], marks["tip"], strict=True):
         if axis.first <= minute <= axis.last:
-            height = y - 5 if outline == "dose" else y + BAR + 11.5
+            height = y - 5 if outline == "dose" else y + BAR + 5
             figure.add(Mark(axis.x(minute), height, outline, f"{hhmm(minute)} {tip}"))
 
 

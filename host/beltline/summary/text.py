@@ -30,7 +30,7 @@ def describe(summary: dict[str, Any]) -> str:
         ("Freezes", words.number(day["freezes"]), lengths),
     ]
     lines = [f"{words.subject(summary)}: {words.span(summary)}"]
-    lines += [f"Inferred {k}: {v}" for k, v in (summary["about"].get("inferred") or {}).items()]
+    lines += [f"{name}: {value}" for name, value in words.inferences(summary).items()]
     lines.append(f"{'':<22}{words.per(summary):>9}")
     lines += [f"  {name:<20}{value:>9}  {detail}".rstrip() for name, value, detail in rows]
     lines.append(f"Fluency threshold: {words.threshold(summary)}")

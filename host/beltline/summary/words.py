@@ -77,6 +77,12 @@ def threshold(summary: dict[str, Any]) -> str:
     return RULES["none"] if value is None else f"{value:.2f} m/s², {RULES.get(rule, rule)}"
 
 
+def inferences(summary: dict[str, Any]) -> dict[str, str]:
+    """How the input was read, by heading. Doses are listed with it, but they were given."""
+    found = summary["about"].get("inferred") or {}
+    return {"Doses" if name == "doses" else f"Inferred {name}": str(found[name]) for name in found}
+
+
 def printable(text: str) -> str:
     """Users' text without the control characters that a terminal or a page would obey."""
     return "".join(letter if letter.isprintable() else " " for letter in text)

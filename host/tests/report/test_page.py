@@ -106,6 +106,12 @@ def test_an_unjudged_recording_shows_unknown_and_no_zero_hours_off():
     assert tiles[:6] == ["unknown"] * 4 + ["0%", "10.0 h"]
 
 
+def test_the_page_says_how_much_of_the_unknown_time_was_spent_lying():
+    result = made([("unknown", 40), ("on", 60)])
+    result.minutes.loc[10:59, "posture"] = "lying"
+    assert "lying for 75% of it" in report.html(result)
+
+
 def test_typed_text_stays_text_in_the_page_and_the_pdf(tmp_path):
     events = pd.DataFrame({"time_s": [np.nan], "time": [pd.NaT], "kind": TYPED, "detail": TYPED})
     about = {"pseudonym": TYPED, "source": TYPED, "inferred": {TYPED: TYPED}}
