@@ -6,7 +6,7 @@ DATA ?= $(or $(BELTLINE_DATA),../shared)
 C_FILES := $(shell find firmware host hil_tests -name '*.[ch]')
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint format firmware sizes validate generate fuzz clean
+.PHONY: demo test lint format firmware sizes validate picture generate fuzz clean
 
 demo: .venv/.built  ## Three synthetic days on a simulated belt: download and report
 	$(BIN)/beltline demo --out out/demo
@@ -41,6 +41,9 @@ fuzz:  ## libFuzzer on the frame parser and every request, under sanitizers; nee
 		$(wildcard $(patsubst %,firmware/%/*.c,core app generated ports/host))
 	cd build/fuzz && ./links corpus -max_len=2048 -timeout=20 -print_final_stats=1 \
 		-max_total_time=$(or $(FUZZ_SECONDS),300)
+
+picture: .venv/.tools .venv/.built  ## Redraw docs/report.png; needs Chromium
+	$(BIN)/python docs/draw_report.py
 
 clean:
 	rm -rf .venv .pio build out host/beltline/*.so
