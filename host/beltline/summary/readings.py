@@ -38,7 +38,9 @@ def period_readings(periods: pd.DataFrame) -> NDArray[np.str_]:
 
 
 def freezing_measured(result: Result) -> bool:
-    """False if the signal was analysed by a model without a freezing stage."""
+    """False if the signal was analysed, here or on a belt, by a model without a freezing stage."""
+    if not result.about.get("freezing_measured", True):
+        return False
     return len(result.windows) == 0 or len(result.freeze_scores) > 0
 
 

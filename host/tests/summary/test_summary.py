@@ -88,6 +88,11 @@ def test_a_model_that_does_not_look_for_freezes_reports_none_not_zero():
     assert summarise(result)["total"]["freezes"] is None
 
 
+def test_a_belt_that_does_not_look_for_freezes_reports_none_not_zero():
+    result = made([("on", 60)], about={"freezing_measured": False})
+    assert summarise(result)["total"]["freezes"] is None
+
+
 def test_a_period_speaks_only_for_its_worn_and_recorded_time():
     result = made([("on", 6), ("not_worn", 3), ("gap", 1)])
     result.minutes.loc[0, "missing_percent"] = 50.0
