@@ -8,6 +8,8 @@ import pandas as pd
 from beltline.errors import BeltlineError
 from beltline.fitting.arrays import Indices, Mask
 
+INNER_FOLDS = 5
+
 
 def require_people(person: "pd.Series[str]", least: int, purpose: str) -> None:
     """Refuse a table with too few people to leave any out."""
@@ -25,11 +27,11 @@ def each_person(person: "pd.Series[str]") -> Iterator[Mask]:
         yield (person == name).to_numpy()
 
 
-def inner_folds(person: "pd.Series[str]", target: "pd.Series[float]", most: int = 5) -> Indices:
+def inner_folds(person: "pd.Series[str]", target: "pd.Series[float]") -> Indices:
     """A fold number for each row, for choices made within a training set.
 
     People are dealt out in order of their mean target, so every fold sees mild and severe ones.
     """
     require_people(person, 2, "training")
     order = target.groupby(person.to_numpy()).mean().sort_values(kind="stable").index
-    return np.asarray(order.get_indexer(pd.Index(person)) % most, dtype=np.intp)
+    return np.asarray(order.get_indexer(pd.Index(person)) % INNER_FOLDS, dtype=np.intp)

@@ -124,7 +124,7 @@ def train(examples: pd.DataFrame, most_inputs: int = MOST_INPUTS) -> Model:
 
 def _folds(examples: pd.DataFrame, target: Array) -> Indices:
     if examples["person"].nunique() > 1:
-        return inner_folds(examples["person"], pd.Series(target), most=3)
+        return inner_folds(examples["person"], pd.Series(target))
     # A model for one person is tried on other stretches of their time.
     return np.arange(len(target)) * 6 // len(target) % 3
 
