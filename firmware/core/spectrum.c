@@ -7,6 +7,7 @@
  * rotation. Each stage divides by four, so nothing grows. */
 #define FULL_SPAN 46000U
 #define MOST_GAIN 1024U
+#define LITTLE_GAIN 3U
 #define POINTS 64U
 
 void bl_extent_of(bl_extent *extent, const int16_t *const axes[3], uint32_t first, uint32_t count) {
@@ -190,5 +191,12 @@ void bl_spectrum_of(bl_spectrum *spectrum, const int16_t *const axes[3], const b
         transform_halved(spectrum, axes);
     } else {
         transform(spectrum, axes, extent, gain);
+    }
+    /* Rounding down leaves the lowest bins off by about -2 + j. That matters only to the posture
+     * sum, which is small, and only in a window too violent to be stretched much. */
+    for (uint32_t k = 1; k <= 2U && gain <= LITTLE_GAIN; k++) {
+        for (uint32_t axis = 0; axis < 3U; axis++) {
+            spectrum->bins[k][axis] = bl_add16(spectrum->bins[k][axis], bl_pack(2, -1));
+        }
     }
 }

@@ -33,7 +33,8 @@ bool bl_wear_minute(const bl_wear *wear, const bl_minute *minute, bool was_worn)
 }
 
 bool bl_wear_noisy(const bl_window *window, bl_bands bands, const bl_thresholds *thresholds) {
-    /* Bins 3 to 25 are on average less than 1.5 times bins 26 to 32. */
-    return window->walk_q16 >= thresholds->walk_q16 &&
+    /* Bins 3 to 25 are on average less than 1.5 times bins 26 to 32. Heel strikes can be as flat.
+     */
+    return !window->walking && window->walk_q16 >= thresholds->walk_q16 &&
            window->dyskinesia_q16 + bands.middle_q16 < 5U * bands.upper_q16;
 }

@@ -99,7 +99,7 @@ def _minute_table(
     return table[list(COLUMNS["minutes"])]
 
 
-def _period_table(periods: Records, origin_ns: int, clock: Clock) -> pd.DataFrame:
+def period_table(periods: Records, origin_ns: int, clock: Clock) -> pd.DataFrame:
     states = periods["state"].copy()
     before, after = states[:-2], states[2:]
     filled = np.zeros(len(periods), dtype=bool)
@@ -161,7 +161,7 @@ def from_minutes(
     tuned = _judge(minutes, load_model(model).thresholds, threshold_q8(threshold))
     return Result(
         minutes=_minute_table(minutes, origin_ns, clock, bridged_s or {}),
-        periods=_period_table(state.periods(minutes), origin_ns, clock),
+        periods=period_table(state.periods(minutes), origin_ns, clock),
         threshold=tuned,
         start=start,
         freezes=empty_table("freezes") if freezes is None else span_table(freezes, origin_ns),

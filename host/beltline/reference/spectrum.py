@@ -8,7 +8,7 @@ from beltline.reference.dsp_tables import FFT_SPLIT_Q15, FFT_TURNS_Q15
 from beltline.reference.fixed import Ints, ints, root_q14, round_shift
 
 FULL_SPAN = 46000
-MOST_GAIN = 1024
+MOST_GAIN, LITTLE_GAIN = 1024, 3
 CONJUGATE = np.array([1, -1])
 
 
@@ -82,4 +82,6 @@ def transform(windows: Ints) -> Spectrum:
     x = np.where(gain[:, None, None] == 0, x >> 1, x)
     x = (x - x.min(axis=2, keepdims=True)) * np.maximum(gain, 1)[:, None, None]
     x -= x.max(axis=2, keepdims=True) // 2
-    return Spectrum(_separate(complex_transform(x.reshape(-1, 3, 64, 2))), np.maximum(2 * gain, 1))
+    bins = _separate(complex_transform(x.reshape(-1, 3, 64, 2)))
+    bins[gain <= LITTLE_GAIN, :, 1:3] += (2, -1)  # what rounding down takes from the lowest bins
+    return Spectrum(bins, np.maximum(2 * gain, 1))

@@ -20,7 +20,7 @@ def excess_q8(window: dict[str, Ints]) -> Ints:
 
 def noisy(window: dict[str, Ints], thresholds: Thresholds) -> Ints:
     flat = window["dyskinesia_q16"] + window["middle_q16"] < 5 * window["upper_q16"]
-    return ints(flat & (window["walk_q16"] >= thresholds.walk_q16))
+    return ints(flat & (window["walking"] == 0) & (window["walk_q16"] >= thresholds.walk_q16))
 
 
 def of_minutes(minutes: Records, excess_sums_q8: Ints) -> Ints:
