@@ -38,5 +38,5 @@ def with_threshold(result: Result, threshold: float) -> Result:
     return replace(
         result,
         minutes=table.assign(bradykinesia=tables.named(minutes["bradykinesia"], events.VERDICTS)),
-        periods=tables._period_table(state.periods(minutes), origin_ns, Clock(result.start)),
+        periods=tables.period_table(state.periods(minutes), origin_ns, Clock(result.start)),
     )

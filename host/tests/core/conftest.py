@@ -1,5 +1,6 @@
 import ctypes
 import subprocess
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from beltline import events
 from beltline.model import load_model
 from beltline.reference import pipeline, state
+from beltline_codegen import datasets
 
 HERE = Path(__file__).parent
 
@@ -49,3 +51,9 @@ def judge(request, probe):
         return minutes, periods[:count]
 
     return judged
+
+
+@pytest.fixture(scope="session")
+def trials_of(recordings_dir):
+    """A public set by its name, read once."""
+    return cache(lambda name: getattr(datasets, name)(recordings_dir))

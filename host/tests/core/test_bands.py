@@ -8,7 +8,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from beltline import core
 from beltline.operations import steady
-from beltline_codegen import datasets
 from made_signals import G, table, tone
 
 BINS = {"posture": (1, 2), "dyskinesia": (3, 12), "walk": (26, 64), "h1": (1, 9), "h2": (1, 32)}
@@ -31,8 +30,8 @@ def worst_error(acc_g, rate_hz):
 
 
 @pytest.mark.parametrize("name", ["hapt", "tdcsfog", "daphnet", "voisard", "mobilised"])
-def test_every_window_of_the_public_recordings_is_within_the_bound(recordings_dir, name):
-    trials = getattr(datasets, name)(recordings_dir)
+def test_every_window_of_the_public_recordings_is_within_the_bound(trials_of, name):
+    trials = trials_of(name)
     assert max(worst_error(trial.acc_g, trial.rate_hz) for trial in trials) <= 1
 
 

@@ -153,3 +153,8 @@ def test_a_sensor_too_noisy_to_judge_by_is_named(noise_g, noisy):
     assert set(result.minutes["noisy"]) == {noisy}
     assert set(result.minutes["dyskinesia"]) == {"unknown" if noisy else "no"}
     assert any("noise" in warning for warning in result.warnings) == noisy
+
+
+def test_sharp_heel_strikes_are_not_taken_for_noise(trials_of):
+    for trial in trials_of("voisard"):
+        assert not analyze(trial.recording()).minutes["noisy"].any(), trial.name

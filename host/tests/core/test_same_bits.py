@@ -68,8 +68,8 @@ def troubled_operations(seed):
 
 
 @pytest.mark.parametrize("name", SETS)
-def test_on_the_public_recordings(recordings_dir, name):
-    trials = getattr(datasets, name)(recordings_dir)
+def test_on_the_public_recordings(trials_of, name):
+    trials = trials_of(name)
     for number, trial in enumerate(trials):
         acc_g = (datasets.turned(trial) if number % 2 else trial).acc_g
         assert compare_engines(steady(acc_g, trial.rate_hz))[1] is None, trial.name
@@ -157,10 +157,10 @@ def test_under_sanitizers_on_made_signals(sanitized, monkeypatch):
         assert first_difference(expected, _replayed(sanitized, operations)) is None
 
 
-def test_under_sanitizers_on_the_public_recordings(sanitized, monkeypatch, recordings_dir):
+def test_under_sanitizers_on_the_public_recordings(sanitized, monkeypatch, trials_of):
     monkeypatch.setenv("ASAN_OPTIONS", "detect_leaks=0")
     for name in SETS:
-        trials = getattr(datasets, name)(recordings_dir)
+        trials = trials_of(name)
         operations = [step for trial in trials for step in steady(trial.acc_g, trial.rate_hz)]
         expected = core.run(operations, trace=True)
         assert first_difference(expected, _replayed(sanitized, operations)) is None, name
