@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.interpolate import make_interp_spline
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import butter, sosfiltfilt
 
@@ -28,6 +29,24 @@ def dulled(trial: Trial, cutoff_hz: float) -> Trial:
     return replace(trial, acc_g=sosfiltfilt(sections, trial.acc_g, axis=0))
 
 
+def resampled(trial: Trial, rate_hz: float) -> Trial:
+    """The trial read at another rate with no filter, so that quick movements fold down."""
+    time_s = np.arange(0, trial.time_s[-1], 1 / rate_hz)
+    nearest = np.round(time_s * trial.rate_hz).astype(int)
+    return replace(
+        trial,
+        acc_g=make_interp_spline(trial.time_s, trial.acc_g)(time_s),
+        rate_hz=rate_hz,
+        labels={name: mask[nearest] for name, mask in trial.labels.items()},
+    )
+
+
+def noisy(trial: Trial, rms_g: float, rng: np.random.Generator) -> Trial:
+    """The trial with white noise added, of which `rms_g` on each axis lies below 20 Hz."""
+    deviation_g = rms_g * np.sqrt(max(trial.rate_hz / 40, 1))
+    return replace(trial, acc_g=trial.acc_g + rng.normal(0, deviation_g, trial.acc_g.shape))
+
+
 def shaken(
     trial: Trial, band_hz: tuple[float, float], rms_g: tuple[float, float], rng: np.random.Generator
 ) -> Trial:
@@ -40,6 +59,17 @@ def shaken(
     ramp = np.minimum(1, np.hanning(length + 1) * 40)[:, None]
     added = np.vstack([(burst * ramp)[:-1] for burst in bursts])
     return replace(trial, acc_g=trial.acc_g + added[: len(trial.acc_g)])
+
+
+def rocked(trial: Trial, rng: np.random.Generator) -> Trial:
+    """The trial with tones of 1 to 3 Hz added, often near the vertical, where they mimic gait."""
+    acc_g, length = trial.acc_g.copy(), round(BURST_S * trial.rate_hz)
+    for part in np.split(acc_g, range(length, len(acc_g), length)):
+        line = part.mean(axis=0) + rng.normal(size=3) * rng.random()
+        line *= np.exp(rng.uniform(np.log(0.03), np.log(0.6))) / np.linalg.norm(line)
+        cycles = round(BURST_S * rng.uniform(1, 3))
+        part += np.outer(np.sin(2 * np.pi * cycles * np.arange(len(part)) / length), line)
+    return replace(trial, acc_g=acc_g)
 
 
 def _burst(

@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,18 +10,21 @@ from numpy.typing import NDArray
 from beltline import core
 from beltline.events import Events
 from beltline.feed import steady
+from beltline.model import load_model
 from beltline.svm import Ints
-from beltline_codegen.datasets import Trial
+from beltline_codegen.datasets import Trial, turned
 from beltline_codegen.datasets.common import Mask
-from beltline_codegen.training import augment
+from beltline_codegen.training import augment, regular
 
 Inputs = Callable[[Events], Ints]
 """Picks, from what the core reports, a classifier's inputs for each window."""
 
-WALKING_KINDS = ("walking", "slowed", "hurried", "dulled")
+WALKING_KINDS = ("walking", "slowed", "hurried", "dulled", "poor_walking", "regular")
+WINDOW_S = 3.2
 MIDDLE_S = (0.8, 2.4)
 """Windows overlap by half, so each answers for its middle."""
 LABELLED_SHARE = 0.75
+MOST_SPANS = 100
 
 
 @dataclass(frozen=True)
@@ -43,13 +46,16 @@ class Examples:
 def examples(trials: Sequence[Trial], inputs: Inputs, *, augmented: bool, seed: int) -> Examples:
     """The labelled windows of the trials and, if `augmented`, of variations on each."""
     features, kinds, people = [], [], []
+    quick_model = replace(load_model(), freezing=None)
     for trial in trials:
+        if len(trial.acc_g) < WINDOW_S * trial.rate_hz:
+            continue
         rng = np.random.default_rng([seed, zlib.crc32(trial.name.encode())])
         for variant, masks in _variants(trial, augmented, rng):
             masks = {kind: mask for kind, mask in masks.items() if mask.any()}
             if not masks:
                 continue
-            events = core.run(steady(variant.acc_g, variant.rate_hz), trace=True)
+            events = core.run(steady(variant.acc_g, variant.rate_hz), quick_model, trace=True)
             rows, start_s = inputs(events), events["windows"]["start_ns"] / 1e9
             for kind, mask in masks.items():
                 chosen = rows[labelled_share(mask, start_s, variant.rate_hz) >= LABELLED_SHARE]
@@ -74,22 +80,43 @@ def labelled_share(
 def _variants(
     trial: Trial, augmented: bool, rng: np.random.Generator
 ) -> Iterator[tuple[Trial, dict[str, Mask]]]:
-    nothing = np.zeros(len(trial.acc_g), dtype=bool)
-    walking, not_walking, transition = (
-        trial.labels.get(name, nothing) for name in ("walking", "not_walking", "transition")
-    )
-    resting = not_walking & ~transition
+    walking, transition, resting = _masks(trial)
     yield trial, {"walking": walking, "transition": transition, "resting": resting}
-    if not augmented:
+    if not augmented or not (walking | transition | resting).any():
         return
+    trial = turned(trial, int(rng.integers(2**32)))
     # Acceleration goes with the square of speed.
     speed = rng.uniform(0.65, 0.9)
     yield augment.paced(trial, speed, speed**2), {"slowed": walking, "slow_transition": transition}
     speed = rng.uniform(1.05, 1.35)
     yield augment.paced(trial, speed, speed**2), {"hurried": walking}
-    yield augment.dulled(trial, rng.uniform(7, 12)), {"dulled": walking}
+    dulled = augment.dulled(trial, rng.uniform(4.5, 11))
+    yield dulled, {"dulled": walking, "dull_transition": transition, "poor_resting": resting}
+    for poor in (
+        augment.resampled(dulled if rng.random() < 0.5 else trial, rng.uniform(25, 32)),
+        augment.noisy(trial, rng.uniform(0.003, 0.025), rng),
+    ):
+        kinds = ("poor_walking", "poor_transition", "poor_resting")
+        yield poor, dict(zip(kinds, _masks(poor), strict=True))
     if resting.any():
-        for _ in range(2):
-            yield augment.shaken(trial, (0.8, 3.5), (0.02, 0.3), rng), {"sway": resting}
+        for still in (trial, trial, dulled):
+            yield augment.shaken(still, (0.8, 3.5), (0.02, 0.3), rng), {"sway": resting}
+        yield augment.rocked(trial, rng), {"rocking": resting}
         yield augment.shaken(trial, (3.5, 7), (0.01, 0.2), rng), {"tremor": resting}
         yield augment.shaken(trial, (0.3, 20), (0.002, 0.1), rng), {"vibration": resting}
+    if walking.any():
+        spans_s = [span for span in trial.spans_s("walking") if span[1] - span[0] >= 6]
+        whole = np.ones(len(regular.TIME_S), dtype=bool)
+        for span_s in spans_s[:MOST_SPANS]:
+            yield regular.repeated_stride(trial, span_s, rng), {"regular": whole}
+            yield regular.plain_gait(trial, rng), {"regular": whole}
+            yield regular.plain_sway(trial, rng), {"plain_sway": whole}
+
+
+def _masks(trial: Trial) -> tuple[Mask, Mask, Mask]:
+    """Walking, changing posture, and resting."""
+    nothing = np.zeros(len(trial.acc_g), dtype=bool)
+    walking, not_walking, transition = (
+        trial.labels.get(name, nothing) for name in ("walking", "not_walking", "transition")
+    )
+    return walking, transition, not_walking & ~transition
