@@ -28,9 +28,9 @@ def labels(tmp_path_factory):
         samples = pd.DataFrame(person.recording.acc_g, columns=["x", "y", "z"])
         samples.assign(time=person.recording.time_s).to_csv(folder / f"{seed}.csv", index=False)
         rows += [
-            f"{seed}.csv,secret{seed},{max(scene.start_s, 0)},{scene.end_s},{LABELS[scene.activity]}"
-            for scene in person.scenes
-            if scene.activity in LABELS
+            f"{seed}.csv,secret{seed},{max(s.start_s, 0)},{s.end_s},{LABELS[s.activity]}"
+            for s in person.scenes
+            if s.activity in LABELS
         ]
     (folder / "labels.csv").write_text(HEAD + "\n".join(rows))
     return folder / "labels.csv"

@@ -26,6 +26,8 @@ MASKS_OF_LABEL = {
     "transition": ("transition", "not_walking"),
     "not_walking": ("not_walking",),
     "freeze": ("freeze",),
+    "dyskinesia": (),
+    "none": (),
 }
 GAP_S = 0.25
 
@@ -42,7 +44,7 @@ def own(table: Path, *, encoding: str | None = None, **reader_options: Any) -> l
     starts_s, ends_s = sheet.numbers("start_s"), sheet.numbers("end_s")
     rows_of_file: dict[str, list[int]] = {}
     for row, file in enumerate(files):
-        if not (file and people[row] and labels[row]):
+        if not (file and people[row]) or labels[row] is None:
             raise sheet.error(row, "the file, person or label is empty: fill it in")
         if not 0 <= starts_s[row] < ends_s[row]:
             raise sheet.error(row, "start_s and end_s must be seconds from 0, the start first")
@@ -52,6 +54,9 @@ def own(table: Path, *, encoding: str | None = None, **reader_options: Any) -> l
             raise sheet.error(row, f"{file} is also {people[rows[0]]}'s: give it one person")
     if not rows_of_file:
         raise BeltlineError(f"{table} has no rows: add one for each labelled stretch")
+
+    if not any(labels):
+        raise BeltlineError(f"{table} labels only dyskinesia: to fit that, add --fit dyskinesia")
 
     trials = []
     for file, rows in rows_of_file.items():

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from beltline.errors import BeltlineError
 from beltline.model import Model
-from beltline_codegen.training import gate, walking
+from beltline_codegen.training import dyskinesia, gate, walking
 from beltline_codegen.training.classifier import Settings
 from beltline_codegen.training.sources import Sources
 
@@ -16,8 +16,12 @@ PARTS: dict[str, Callable[[Model, Sources, Settings], Model]] = {
     "walking": walking.train,
     "paper-walking": walking.train_paper,
     "dyskinesia-gate": gate.train,
+    "dyskinesia": dyskinesia.train,
 }
-"""Each returns the model with its part replaced, and says in `training` what that learnt from."""
+"""Each returns the model with its part replaced, and says in `training` what that learnt from.
+
+They run in this order, since the dyskinesia thresholds are fitted to what the SVMs let through.
+"""
 
 
 def train(
@@ -28,8 +32,9 @@ def train(
     if twice := [part for part in parts if f"paper-{part}" in parts]:
         raise BeltlineError(f"{twice[0]} and paper-{twice[0]} fill the same place: choose one")
     model = replace(base, name=name)
-    for part in dict.fromkeys(parts):
-        model = PARTS[part](model, sources, settings)
+    for part, fit in PARTS.items():
+        if part in parts:
+            model = fit(model, sources, settings)
     return model
 
 

@@ -1,10 +1,12 @@
 """What to train on: the public sets, a user's own labelled recordings, or both."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from beltline.annotations import Reading
 from beltline.errors import BeltlineError
 from beltline_codegen import datasets
 from beltline_codegen.datasets import Trial
@@ -20,10 +22,14 @@ CREDITS = {
 
 @dataclass(frozen=True)
 class Sources:
-    """`root` is the folder of the public sets, if they are to be used."""
+    """`root` is the folder of the public sets, if they are to be used.
+
+    `tables` label a user's own recordings, which are read with `reader_options`.
+    """
 
     root: Path | None = None
-    own: list[Trial] = field(default_factory=list)
+    tables: Sequence[Path] = ()
+    reader_options: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
     def at(cls, paths: Sequence[Path], **reader_options: Any) -> "Sources":
@@ -37,8 +43,18 @@ class Sources:
             raise BeltlineError(
                 f"{folders[1]} is a second folder: give the one that holds the sets"
             )
-        tables = [datasets.own(path, **reader_options) for path in paths if not path.is_dir()]
-        return cls(folders[0] if folders else None, [trial for table in tables for trial in table])
+        tables = [path for path in paths if not path.is_dir()]
+        return cls(folders[0] if folders else None, tables, reader_options)
+
+    @cached_property
+    def own(self) -> list[Trial]:
+        """The user's recordings, labelled by activity."""
+        return [t for table in self.tables for t in datasets.own(table, **self.reader_options)]
+
+    @property
+    def reading(self) -> Reading:
+        """How to read the times in the tables."""
+        return Reading(**{key.name: self.reader_options.get(key.name) for key in fields(Reading)})
 
     def trials(self, *public_sets: str) -> list[Trial]:
         """The user's own trials, and with a public folder those of the sets named."""

@@ -29,7 +29,7 @@ class _Calls:
 
 
 def figures(data: Data) -> Iterator[Figure]:
-    """The model's recipe is fitted again five times, and each fit judges the people it never saw."""
+    """The recipe is fitted again five times, and each fit judges the people it never saw."""
     models = _left_out_models(data, data.model.walking_inputs)
     vectors = data.model.walking.vector_count
     yield Figure("vectors", "support vectors", vectors, ".0f", at_most=MAX_VECTORS)

@@ -6,7 +6,17 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from beltline.cli._reading import Columns, Encoding, Rate, Units
+from beltline.cli._reading import (
+    Columns,
+    DateOrder,
+    Encoding,
+    Rate,
+    RepeatedHour,
+    TimeColumn,
+    TimeUnits,
+    Tz,
+    Units,
+)
 
 app = typer.Typer()
 
@@ -15,7 +25,8 @@ SOURCES = (
     "(file, person, start_s, end_s, label), or both."
 )
 PARTS = (
-    "What to fit: walking (the default), paper-walking or dyskinesia-gate. Repeat it or use commas."
+    "What to fit: walking (the default), paper-walking, dyskinesia (its thresholds) or "
+    "dyskinesia-gate. Repeat it or use commas."
 )
 
 
@@ -38,6 +49,11 @@ def train(
     rate: Rate = None,
     units: Units = None,
     columns: Columns = None,
+    time_column: TimeColumn = None,
+    time_units: TimeUnits = None,
+    tz: Tz = None,
+    date_order: DateOrder = None,
+    repeated_hour: RepeatedHour = None,
     encoding: Encoding = None,
 ) -> None:
     """Fit classifiers on labelled recordings and write a model file."""
@@ -49,7 +65,18 @@ def train(
     base_model = load_model(base)
     model = training.train(
         base_model,
-        training.Sources.at(sources, rate_hz=rate, units=units, columns=columns, encoding=encoding),
+        training.Sources.at(
+            sources,
+            rate_hz=rate,
+            units=units,
+            columns=columns,
+            time_column=time_column,
+            time_units=time_units,
+            tz=tz,
+            date_order=date_order,
+            repeated_hour=repeated_hour,
+            encoding=encoding,
+        ),
         [part.strip() for item in fit or ["walking"] for part in item.split(",")],
         training.Settings(max_vectors, c, gamma, search, seed),
         name=name or out.stem,
