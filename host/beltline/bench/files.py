@@ -15,7 +15,6 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.csv
 import pyarrow.parquet
 from numpy.typing import NDArray
 
@@ -36,24 +35,41 @@ def minute_of_counts() -> NDArray[np.int16]:
     return counts
 
 
-def _tables(minutes: int, clock: str) -> Iterator[pa.Table]:
+def _tables(minutes: int) -> Iterator[pa.Table]:
     for first in range(0, minutes, 60):
         count = min(60, minutes - first)
         ms = (first * _MINUTE + np.arange(count * _MINUTE)) * (1000 // RATE_HZ)
-        times = {
-            "seconds": ms / 1000,
-            "unix": (ms + _START_S * 1000) * 10**6,
-            "dates": (ms + _START_S * 1000).astype("M8[ms]"),
-        }
+        times = (ms + _START_S * 1000).astype("M8[ms]")
         acc_g = np.tile(minute_of_counts() / COUNTS_PER_G, (count, 1)).round(4)
-        yield pa.table({"time": times[clock], **dict(zip("xyz", acc_g.T, strict=True))})
+        yield pa.table({"time": times, **dict(zip("xyz", acc_g.T, strict=True))})
+
+
+# How each clock writes a whole second, and the milliseconds after it.
+_CLOCKS: dict[str, tuple[Callable[[int], object], Callable[[int], str]]] = {
+    "seconds": (lambda second: second, lambda ms: f"{ms / 1000:g}"[1:]),
+    "unix": (lambda second: _START_S + second, "{:03}000000".format),
+    "dates": (lambda second: START + timedelta(seconds=second), ".{:03}".format),
+}
 
 
 def _write_rows(file: Any, minutes: int, clock: str) -> None:
-    for index, table in enumerate(_tables(minutes, clock)):
-        text = pa.BufferOutputStream()
-        pyarrow.csv.write_csv(table, text, pyarrow.csv.WriteOptions(include_header=index == 0))
-        file.write(text.getvalue())
+    """Only the whole second differs from one minute to the next, so the rest is formatted once."""
+    whole, fraction = _CLOCKS[clock]
+    seconds = (minute_of_counts() / COUNTS_PER_G).round(4).reshape(60, RATE_HZ, 3)
+    rests = [
+        [
+            "",
+            *(
+                f"{fraction(n * 1000 // RATE_HZ)},{x:g},{y:g},{z:g}\n"
+                for n, (x, y, z) in enumerate(rows)
+            ),
+        ]
+        for rows in seconds
+    ]
+    file.write(b'"time","x","y","z"\n')
+    for minute in range(minutes):
+        text = (str(whole(minute * 60 + n)).join(rest) for n, rest in enumerate(rests))
+        file.write("".join(text).encode())
 
 
 def _csv(path: Path, minutes: int, clock: str = "seconds") -> None:
@@ -62,8 +78,8 @@ def _csv(path: Path, minutes: int, clock: str = "seconds") -> None:
 
 
 def _parquet(path: Path, minutes: int) -> None:
-    with pyarrow.parquet.ParquetWriter(path, next(_tables(1, "dates")).schema) as writer:
-        for table in _tables(minutes, "dates"):
+    with pyarrow.parquet.ParquetWriter(path, next(_tables(1)).schema) as writer:
+        for table in _tables(minutes):
             writer.write_table(table)
 
 

@@ -180,6 +180,11 @@ def _numeric(column: Column, named: bool, rate_hz: float | None, options: Option
                 "--time-column none and --rate"
             )
     per_second = units.PER_SECOND[unit]
+    if why == "from its name" and not 0.5 < per_second / step < 4 * RATES_HZ[1]:
+        clock.doubt = (
+            f"in {unit}, as its name says, column {column.label} gives {per_second / step:g} Hz: "
+            "--time-units names another unit"
+        )
     return _scaled(clock, per_second, f"in {unit} ({why})", unix_moment(first / per_second))
 
 

@@ -207,6 +207,11 @@ def test_a_zone_in_the_time_columns_name_is_not_taken_for_the_wearers(read):
     assert recording.start.isoformat() == "2024-03-25T23:30:00+09:00"
 
 
+def test_a_unit_of_time_that_gives_an_unlikely_rate_is_doubted(read):
+    assert "--time-units" in read("t (ms),x,y,z", "{s},{x},{y},{z}").warnings[0]
+    assert_right(read("t (ms),x,y,z", "{s},{x},{y},{z}", time_units="s"))
+
+
 def test_a_stated_rate_may_group_its_thousands(read):
     assert read("Sample rate: 1,000 Hz\nx,y,z", "{x},{y},{z}").rate_hz == 1000
 
