@@ -14,9 +14,6 @@ void bl_extent_of(bl_extent *extent, const int16_t *const axes[3], uint32_t firs
     for (uint32_t axis = 0; axis < 3U; axis++) {
         const int16_t *x = axes[axis] + first;
         const int16_t *const end = x + count;
-        bl_pair least = bl_load_pair(x);
-        bl_pair most = least;
-        int32_t sum = 0;
 #if defined(BL_SSE2)
         __m128i low = _mm_loadu_si128((const void *)x);
         __m128i high = low;
@@ -30,10 +27,15 @@ void bl_extent_of(bl_extent *extent, const int16_t *const axes[3], uint32_t firs
         low = _mm_min_epi16(low, _mm_shuffle_epi32(low, 0x4E));
         high = _mm_max_epi16(high, _mm_shuffle_epi32(high, 0x4E));
         sums = _mm_add_epi32(sums, _mm_shuffle_epi32(sums, 0x4E));
-        least = (bl_pair)_mm_cvtsi128_si32(_mm_min_epi16(low, _mm_shuffle_epi32(low, 0xB1)));
-        most = (bl_pair)_mm_cvtsi128_si32(_mm_max_epi16(high, _mm_shuffle_epi32(high, 0xB1)));
-        sum = _mm_cvtsi128_si32(_mm_add_epi32(sums, _mm_shuffle_epi32(sums, 0xB1)));
+        const bl_pair least =
+            (bl_pair)_mm_cvtsi128_si32(_mm_min_epi16(low, _mm_shuffle_epi32(low, 0xB1)));
+        const bl_pair most =
+            (bl_pair)_mm_cvtsi128_si32(_mm_max_epi16(high, _mm_shuffle_epi32(high, 0xB1)));
+        const int32_t sum = _mm_cvtsi128_si32(_mm_add_epi32(sums, _mm_shuffle_epi32(sums, 0xB1)));
 #else
+        bl_pair least = bl_load_pair(x);
+        bl_pair most = least;
+        int32_t sum = 0;
         for (; x < end; x += 8) {
 #pragma GCC unroll 4
             for (uint32_t i = 0; i < 8U; i += 2U) {
