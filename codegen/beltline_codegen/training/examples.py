@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from beltline import core
 from beltline.events import Events
-from beltline.feed import steady
 from beltline.model import load_model
+from beltline.operations import steady
 from beltline.svm import Ints
 from beltline_codegen.datasets import Trial, turned
 from beltline_codegen.datasets.common import Mask

@@ -6,7 +6,7 @@ import numpy as np
 
 from beltline.events import Events
 from beltline.model import GATE_FEATURES, Model
-from beltline.svm import Ints
+from beltline.reference.fixed import Ints, ints
 from beltline_codegen.datasets import turned
 from beltline_codegen.generate import with_svm
 from beltline_codegen.training.classifier import Recipe, Settings, trained
@@ -37,4 +37,4 @@ def train(model: Model, sources: Sources, settings: Settings) -> Model:
 
 
 def _inputs(events: Events) -> Ints:
-    return np.minimum(events["spectra"]["amplitude_q16"][:, -GATE_FEATURES:] >> 4, 32767)
+    return ints(np.minimum(events["spectra"]["amplitude_q16"][:, -GATE_FEATURES:] >> 4, 32767))

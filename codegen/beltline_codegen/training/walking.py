@@ -6,7 +6,7 @@ import numpy as np
 
 from beltline.events import Events
 from beltline.model import INPUTS_INVARIANT, INPUTS_PAPER, Model
-from beltline.svm import Ints
+from beltline.reference.fixed import Ints, ints
 from beltline_codegen.datasets import Trial
 from beltline_codegen.generate import with_svm
 from beltline_codegen.training.classifier import Recipe, Settings, trained
@@ -21,7 +21,7 @@ RECIPES = {
             "slowed": 1000,
             "hurried": 300,
             "dulled": 800,
-            "regular": 1000,
+            "regular": 1400,
             "poor_walking": 800,
             "resting": 2000,
             "transition": 1000,
@@ -35,8 +35,8 @@ RECIPES = {
             "tremor": 300,
             "vibration": 300,
         },
-        c=3,
-        gamma=0.15,
+        c=10,
+        gamma=0.2,
     ),
     # The paper's C and gamma hold for sums in m/s², which the core gives times 256.
     INPUTS_PAPER: Recipe(
@@ -72,7 +72,7 @@ def _invariant_inputs(events: Events) -> Ints:
 
 def _paper_inputs(events: Events) -> Ints:
     windows = events["windows"]
-    return np.minimum(np.column_stack([windows["h1_q16"], windows["h2_q16"]]) >> 8, 32767)
+    return ints(np.minimum(np.column_stack([windows["h1_q16"], windows["h2_q16"]]) >> 8, 32767))
 
 
 INPUTS = {INPUTS_INVARIANT: _invariant_inputs, INPUTS_PAPER: _paper_inputs}

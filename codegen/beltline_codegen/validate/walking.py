@@ -1,22 +1,40 @@
 """Walking, by sample, in people left out of training."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.random import default_rng
 
 from beltline import core
-from beltline.feed import steady
 from beltline.model import INPUTS_INVARIANT, INPUTS_PAPER, Model
+from beltline.operations import steady
 from beltline.reference.svm import decide
-from beltline_codegen.datasets import Trial
+from beltline_codegen.datasets import Trial, turned
 from beltline_codegen.datasets.common import Mask
 from beltline_codegen.float_svm import FloatSvm
-from beltline_codegen.training import classifier, walking
+from beltline_codegen.training import augment, classifier, walking
 from beltline_codegen.training.examples import MIDDLE_S
 from beltline_codegen.validate import Data, Figure
 
 MAX_VECTORS = 32
+Change = Callable[[Trial], Trial]
+
+
+def _as_worn(trial: Trial) -> Trial:
+    return trial
+
+
+WAYS: dict[str, tuple[str, Change | None]] = {
+    "worn": ("as worn", _as_worn),
+    "turned": ("turned", turned),
+    "slow": ("at 25 Hz", lambda trial: augment.resampled(trial, 25)),
+    "dulled": ("low-passed at 6 Hz", lambda trial: augment.dulled(trial, 6)),
+    "noisy": ("15 mg of noise", lambda trial: augment.noisy(trial, 0.015, default_rng(0))),
+    "itself": ("this model, trained on these sets", None),
+    "paper": ("the paper's two features", None),
+}
 
 
 @dataclass(frozen=True)
@@ -29,31 +47,31 @@ class _Calls:
 
 
 def figures(data: Data) -> Iterator[Figure]:
-    """The recipe is fitted again five times, and each fit judges the people it never saw."""
-    models = _left_out_models(data, data.model.walking_inputs)
-    vectors = data.model.walking.vector_count
-    yield Figure("vectors", "support vectors", vectors, ".0f", at_most=MAX_VECTORS)
-    for turned, way in ((False, "worn"), (True, "turned")):
-        hapt, tdcsfog = (
-            [_calls(trial, models[trial.person]) for trial in data.trials(name, turned=turned)]
-            for name in ("hapt", "tdcsfog")
-        )
-        yield from _scores(hapt, tdcsfog, "walks", way, targets=True)
-        if not turned:
-            yield from _scores(hapt, tdcsfog, "windows", way)
+    """A model that has seen the sets has its recipe fitted again for each fifth of the people."""
+    model = data.model
+    yield Figure("vectors", "support vectors", model.walking.vector_count, ".0f", None, MAX_VECTORS)
+    notes = model.training.get("walking", {})
+    people = [trial.person for name in walking.PUBLIC_SETS for trial in data.trials(name)]
+    models = itself = dict.fromkeys(people, model)
+    if any(source.get("set") in walking.PUBLIC_SETS for source in notes.get("data", ())):
+        models = _left_out_models(data, model.walking_inputs, notes.get("svc", {}))
+    for way, (_, change) in WAYS.items():
+        if change is not None:
+            calls = _both_sets(data, models, change)
+            yield from _scores(*calls, "walks", way, targets=way in ("worn", "turned"))
+            if way == "worn":
+                yield from _scores(*calls, "windows", way)
+    if models is not itself:
+        yield from _scores(*_both_sets(data, itself, _as_worn), "walks", "itself")
+    if model.walking_inputs == INPUTS_INVARIANT:
+        calls = _both_sets(data, _left_out_models(data, INPUTS_PAPER, {}), _as_worn)
+        for output in ("walks", "windows"):
+            yield from _scores(*calls, output, "paper")
 
-    if data.model.walking_inputs == INPUTS_INVARIANT:
-        models = _left_out_models(data, INPUTS_PAPER)
-        hapt, tdcsfog = (
-            [_calls(trial, models[trial.person]) for trial in data.trials(name)]
-            for name in ("hapt", "tdcsfog")
-        )
-        yield from _scores(hapt, tdcsfog, "windows", "paper")
-
-    yield from _agreement(data)
     for name in ("voisard", "mobilised"):
-        found = share_found(data.trials(name), data.model)
+        found = share_found(data.trials(name), model)
         yield Figure(f"{name}_found", f"{name} walking found (walks, this model)", found, ".1%")
+    yield from _agreement(data)
 
 
 def share_found(trials: Sequence[Trial], model: Model) -> float:
@@ -61,18 +79,30 @@ def share_found(trials: Sequence[Trial], model: Model) -> float:
     return _share([_calls(trial, model) for trial in trials], "walks", "walking")
 
 
-def _left_out_models(data: Data, inputs: int) -> dict[str, Model]:
+def _left_out_models(data: Data, inputs: int, svc: Mapping[str, Any]) -> dict[str, Model]:
+    """For each person, a model that has not seen them. `svc` is what training noted."""
+    recipe, seed = walking.RECIPES[inputs], svc.get("seed", 0)
+    recipe = replace(recipe, c=svc.get("C", recipe.c), gamma=svc.get("gamma", recipe.gamma))
     trials = [trial for name in walking.PUBLIC_SETS for trial in data.trials(name)]
-    examples = walking.examples_of(trials, inputs, seed=0)
+    examples = walking.examples_of(trials, inputs, seed)
     budget = data.model.walking.vector_count or MAX_VECTORS
-    models = {}
+    models: dict[str, Model] = {}
     for people in classifier.folds(np.array([trial.person for trial in trials])):
         others = examples[~np.isin(examples.people, people)]
-        svm = classifier.reduced(
-            classifier.fit(others, walking.RECIPES[inputs], 0), others, budget
-        ).svm
+        svm = classifier.reduced(classifier.fit(others, recipe, seed), others, budget).svm
         models |= dict.fromkeys(people, replace(data.model, walking=svm, walking_inputs=inputs))
     return models
+
+
+def _both_sets(
+    data: Data, models: Mapping[str, Model], change: Change
+) -> tuple[list[_Calls], list[_Calls]]:
+    with_walking = [trial for trial in data.trials("tdcsfog") if trial.labels["walking"].any()]
+    hapt, tdcsfog = (
+        [_calls(change(trial), models[trial.person]) for trial in trials]
+        for trials in (data.trials("hapt"), with_walking)
+    )
+    return hapt, tdcsfog
 
 
 def _calls(trial: Trial, model: Model) -> _Calls:
@@ -103,7 +133,7 @@ def _scores(
     hits, false = _count(hapt, output, "walking"), _count(hapt, output, "not_walking")
     f1 = 2 * hits / (hits + false + _labelled(hapt, "walking"))
     changes, found = _share(hapt, output, "transition"), _share(tdcsfog, output, "walking")
-    how = {"worn": "as worn", "turned": "turned", "paper": "the paper's two features"}[way]
+    how = WAYS[way][0]
     for figure in (
         Figure("hapt_f1", "hapt F1", f1, ".3f", at_least=0.985),
         Figure("hapt_changes", "hapt posture changes called walking", changes, ".1%", at_most=0.08),
