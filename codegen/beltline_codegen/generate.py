@@ -1,6 +1,8 @@
 """`beltline codegen`: from a model file to a C header, with an account of it."""
 
+import re
 from dataclasses import dataclass, replace
+from itertools import dropwhile
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +12,9 @@ from beltline import modelfile
 from beltline.atomic import write_text
 from beltline.errors import BeltlineError
 from beltline.model import DEFAULT_PATH, KIND, Model, load_model
+from beltline.readers.cells import readings
+from beltline.readers.sheet import Sheet
+from beltline.readers.source import naming
 from beltline.recording import Floats
 from beltline.svm import Svm
 from beltline_codegen import export, header
@@ -17,6 +22,7 @@ from beltline_codegen.float_svm import FloatSvm
 
 SVM_PARTS = ("walking", "dyskinesia_gate")
 TARGET_AGREEMENT = 0.999
+_NUMBER = re.compile(r"[-+−]?\d*[.,]?\d+\.?([eE][-+]?\d+)?")
 
 
 @dataclass(frozen=True)
@@ -123,14 +129,24 @@ def _account(part: str, svm: Svm, original: int, agreement: export.Agreement | N
 
 
 def _read_samples(path: Path) -> Floats:
-    """Rows of features from a comma-separated file, with or without a header."""
-    try:
-        lines = path.read_text(encoding="utf-8-sig").strip().splitlines()
-        try:
-            return np.loadtxt(lines or ["empty"], delimiter=",", quotechar='"', ndmin=2)
-        except ValueError:
-            return np.loadtxt(lines[1:] or ["empty"], delimiter=",", quotechar='"', ndmin=2)
-    except ValueError as error:
-        raise BeltlineError(
-            f"{path} is not a table of numbers: give UTF-8 rows of comma-separated features"
-        ) from error
+    """Rows of features from a CSV or xlsx table, with or without a header."""
+    with naming(path):
+        tables = [(rows, notes) for rows, notes in readings(path, None) if rows]
+        if not tables:
+            raise BeltlineError("is empty: give a row of features for each sample")
+    rows, notes = max(tables, key=lambda table: sum(_numeric(cells) for _, cells in table[0]))
+    rows = list(dropwhile(lambda row: not any(map(_NUMBER.fullmatch, row[1])), rows))
+    if not rows:
+        raise BeltlineError(f"{path} has no numbers: give a row of features for each sample")
+    used = sorted({place for _, cells in rows for place, cell in enumerate(cells) if cell})
+    sheet = Sheet(path, [], {f"column {place + 1}": place for place in used}, rows, notes)
+    samples = np.column_stack([sheet.numbers(key) for key in sheet.places])
+    if (empty := np.isnan(samples).any(axis=1)).any():
+        raise sheet.error(int(empty.argmax()), "a feature is missing: fill it in or drop the row")
+    return samples
+
+
+def _numeric(cells: list[str]) -> int:
+    """How many cells hold a number, or 0 if any holds something else."""
+    filled = list(filter(None, cells))
+    return len(filled) * all(map(_NUMBER.fullmatch, filled))

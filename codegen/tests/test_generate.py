@@ -54,6 +54,22 @@ def test_a_saved_svc_gives_the_header_that_python_gives(tmp_path):
     assert (tmp_path / "moons.h").read_text() == export_svc(classifier, samples=x).header("moons")
 
 
+@pytest.mark.parametrize(
+    ("text", "encoding", "outcome"),
+    [
+        ("Features\nwidth;\n1,5;\n-2;\n-3;\n", "utf-16", "on 3 samples"),
+        ("1.5\n-2\n3e-1\n", "utf-8-sig", "on 3 samples"),
+        ("width\n1.5\n#DIV/0!\n", "utf-8", "line 3"),
+        ("width\n", "utf-8", "no numbers"),
+    ],
+)
+def test_samples_are_read_as_spreadsheets_save_them(tmp_path, capsys, text, encoding, outcome):
+    (tmp_path / "x.csv").write_text(text, encoding=encoding)
+    options = ["-o", tmp_path / "x.h", "--samples", tmp_path / "x.csv"]
+    run("codegen", VERSION_1 / "svm-v1.json", *options)
+    assert outcome in "".join(capsys.readouterr())
+
+
 def test_a_models_name_cannot_leave_its_comment():
     text = model_header(replace(load_model(), name="*/ int evil; /* \\\n#define x"))
     comment, _, code = text.partition("*/")

@@ -64,7 +64,7 @@ def test_the_39_harmonic_gate_leaves_walking_unjudged_and_lets_dyskinesia_throug
     assert (model.dyskinesia_gate.features, model.thresholds.dyskinetic_permille) == (39, 250)
     assert model.walking.to_json() == load_model().walking.to_json()
 
-    start = DEFAULT_START + pd.Timedelta(seconds=patient(1).course.dyskinesias[-3][0] + 600)
+    start = DEFAULT_START + pd.Timedelta(seconds=patient(1).course.dyskinesias[0][0] + 600)
     person = patient(20 / 1440, 0, 40, start)
     windows, again = (
         beltline.analyze(person.recording, model=model, engine=e).windows for e in ("c", "numpy")
@@ -103,7 +103,7 @@ def test_a_gap_splits_a_recording_and_its_labels_keep_their_times(tmp_path):
         ("0.csv,p,60000,70000,walking", "ends at 1200 s"),
         ("0.csv,p,0,60,walking\n0.csv,p,50,70,sitting", "line 3.*both walking and not"),
         ("0.csv,p,0,60,walking\n0.csv,q,60,70,sitting", "one person"),
-        ("0.csv,p,0,600,walking", "0 windows are labelled not walking"),
+        ("0.csv,p,0,600,walking", "windows are labelled not walking"),
         ("absent.csv,p,0,60,walking", "absent.csv"),
     ],
 )

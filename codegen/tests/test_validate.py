@@ -6,6 +6,7 @@ from beltline.cli import main
 from beltline.model import load_model
 from beltline.synthetic import patient
 from beltline_codegen import datasets
+from beltline_codegen.training.augment import dulled, resampled
 from beltline_codegen.validate import Figure, Section, as_json, as_text, motor_state, walking
 from beltline_codegen.validate._spliced import spliced
 
@@ -64,4 +65,10 @@ def test_a_day_spliced_from_real_walking_yields_its_true_diary(recordings_dir):
 
 def test_the_default_model_finds_walking_in_a_set_it_never_saw(recordings_dir):
     trials = [datasets.turned(trial) for trial in datasets.voisard(recordings_dir)]
+    assert walking.share_found(trials, load_model()) > 0.95
+
+
+@pytest.mark.parametrize("cutoff_hz", [6, 10])
+def test_it_finds_that_walking_through_a_low_pass_filter_at_25_hz(recordings_dir, cutoff_hz):
+    trials = [resampled(dulled(trial, cutoff_hz), 25) for trial in datasets.voisard(recordings_dir)]
     assert walking.share_found(trials, load_model()) > 0.95

@@ -7,7 +7,7 @@ import numpy as np
 
 from beltline.errors import BeltlineError
 from beltline.readers import read
-from beltline.readers.sheet import read_sheet
+from beltline.readers.sheet import plain, read_sheet
 from beltline.recording import Recording
 from beltline_codegen.datasets.common import Trial
 
@@ -39,7 +39,7 @@ def own(table: Path, *, encoding: str | None = None, **reader_options: Any) -> l
     relative to the table. `label` is a key of `MASKS_OF_LABEL`.
     """
     sheet = read_sheet(table, COLUMNS, required=tuple(COLUMNS), encoding=encoding)
-    files, people = sheet.text("file"), sheet.text("person")
+    files, people = sheet.text("file"), [plain(name) for name in sheet.text("person")]
     labels = sheet.choices("label", MASKS_OF_LABEL)
     starts_s, ends_s = sheet.numbers("start_s"), sheet.numbers("end_s")
     rows_of_file: dict[str, list[int]] = {}
@@ -51,7 +51,7 @@ def own(table: Path, *, encoding: str | None = None, **reader_options: Any) -> l
         rows = rows_of_file.setdefault(file, [])
         rows.append(row)
         if people[row] != people[rows[0]]:
-            raise sheet.error(row, f"{file} is also {people[rows[0]]}'s: give it one person")
+            raise sheet.error(row, f"{file} is also someone else's: give it one person")
     if not rows_of_file:
         raise BeltlineError(f"{table} has no rows: add one for each labelled stretch")
 

@@ -49,9 +49,9 @@ class _Calls:
 def figures(data: Data) -> Iterator[Figure]:
     """A model that has seen the sets has its recipe fitted again for each fifth of the people."""
     model = data.model
-    yield Figure("vectors", "support vectors", model.walking.vector_count, ".0f", None, MAX_VECTORS)
     notes = model.training.get("walking", {})
     people = [trial.person for name in walking.PUBLIC_SETS for trial in data.trials(name)]
+    yield Figure("vectors", "support vectors", model.walking.vector_count, ".0f", None, MAX_VECTORS)
     models = itself = dict.fromkeys(people, model)
     if any(source.get("set") in walking.PUBLIC_SETS for source in notes.get("data", ())):
         models = _left_out_models(data, model.walking_inputs, notes.get("svc", {}))
