@@ -61,7 +61,8 @@ def with_doses(
         note += f"; the belt's {len(result.doses)} marks are not used"
     times = Clock(result.start).times(time_s[near])
     doses = pd.DataFrame({"time_s": time_s[near], "time": times, "label": labels[near]})
-    inferred = {f"doses' {name}": value for name, value in sheet.inferred.items() if "date" in name}
+    guessed = [name for name in ("date order", "encoding") if name in sheet.inferred]
+    inferred = {f"doses' {name}": sheet.inferred[name] for name in guessed}
     inferred = (result.about.get("inferred") or {}) | {"doses": note} | inferred
     return replace(
         result,

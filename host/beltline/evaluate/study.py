@@ -159,6 +159,7 @@ def _notes_on(sheet: Sheet, used_lines: set[int]) -> list[str]:
     owners = zip(table.owners(sheet), sheet.rows, strict=True)
     unused = dict.fromkeys(owner or "nobody" for owner, row in owners if row[0] not in used_lines)
     notes = [f"{sheet.path.name}: no result matches {', '.join(unused)}."] if unused else []
-    if "date order" in sheet.inferred:
-        notes.append(f"{sheet.path.name}: dates read as {sheet.inferred['date order']}.")
+    for key, what in (("date order", "dates"), ("encoding", "text")):
+        if key in sheet.inferred:
+            notes.append(f"{sheet.path.name}: {what} read as {sheet.inferred[key]}.")
     return notes

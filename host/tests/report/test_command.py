@@ -91,6 +91,13 @@ def test_a_table_of_several_people_gives_each_their_own_doses(dosed):
     assert (dosed(text, result).doses["time_s"] / 3600).tolist() == [9, 13]
 
 
+def test_a_guessed_code_page_is_named(tmp_path):
+    (tmp_path / "doses.csv").write_text("time,drug\n07:00,lévodopa", encoding="cp1252")
+    result = with_doses(made(DAY), tmp_path / "doses.csv")
+    assert result.doses["label"].to_list() == ["lévodopa"]
+    assert "Windows-1252" in result.about["inferred"]["doses' encoding"]
+
+
 def test_doses_of_another_month_are_refused(dosed):
     with pytest.raises(BeltlineError, match="falls within the recording"):
         dosed("time\n2026-05-02 07:00")
