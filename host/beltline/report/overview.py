@@ -63,7 +63,8 @@ def day_by_day(result: Result, lanes: Sequence[Lane] = (), title: str = "Day by 
         note += " The start time is unknown: times count from the first sample."
     if lanes:
         note += " In the lanes below each day, a bare line is 0 and a blank is unknown. "
-        note += " ".join(lane.note or f"{lane.name}: 0 to {lane.maximum:g}." for lane in lanes)
+        notes = [lane.note or f"{lane.name}: 0 to {lane.maximum:g}." for lane in lanes]
+        note += " ".join(dict.fromkeys(notes))
     blocks: list[Block] = [Legend(), Legend(MARK_NAMES), *figures, Text(note.strip(), small=True)]
     return Section(title, blocks)
 

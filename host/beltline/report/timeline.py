@@ -143,7 +143,8 @@ def timeline(result: Result, lanes: Sequence[Lane] = ()) -> list[Figure]:
         _draw_signs(figure, axis, today, marks[marks["day"] == day], y)
         figure.height = y + BAR + 19
         for lane, value in zip(lanes, values, strict=True):
-            _draw_lane(figure, axis, today, lane, value[today.index])
+            if value[today.index].notna().any():
+                _draw_lane(figure, axis, today, lane, value[today.index])
         previous = day
     return figures
 
@@ -204,7 +205,7 @@ def _draw_clock_change(figure: Figure, axis: ClockAxis, clock: Clock, day: int, 
 def _draw_lane(
     figure: Figure, axis: ClockAxis, today: pd.DataFrame, lane: Lane, values: "pd.Series[float]"
 ) -> None:
-    base = figure.height + _LANE + 3
+    base = figure.height + _LANE
     lines = textwrap.wrap(lane.name, 12, max_lines=2, placeholder="…")
     for rise, line in enumerate(reversed(lines)):
         figure.add(Label(0, base - 9 * rise, line, "start", -LEFT, size=9))
@@ -216,4 +217,4 @@ def _draw_lane(
         if height:
             figure.add(Box(x0, x1, base - height, height, "neutral", tip))
         figure.add(Line(x0, base, x1, base, INK, 0.75))
-    figure.height = base + 5
+    figure.height = base + 12

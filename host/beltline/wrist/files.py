@@ -49,7 +49,7 @@ def lanes(rated: pd.DataFrame | str | Path) -> list["Lane"]:
                 value=table["severity"].where(table["class"] == symptom, 0)
             ),
             length_s=float((table["end_s"] - table["start_s"]).median()),
-            note=f"Severity of {symptom}, 0 to 4, from a wrist sensor and the user's own model.",
+            note="The wrist's severities run from 0 to 4, by the user's own model.",
         )
         for symptom in SYMPTOMS
         if f"{symptom}_score" in table
