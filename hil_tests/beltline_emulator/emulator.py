@@ -30,6 +30,7 @@ from beltline_emulator.wires import I2cBus, SpiBus
 
 UNIQUE_ID = bytes.fromhex("2a003900 0e513532 36333736")
 _SENSOR_ADDRESS = 0x6B
+_INTO_FLASH_S = 40e-6  # half of a write
 
 
 class Emulator:
@@ -125,7 +126,9 @@ class Emulator:
         self.sensor.wear(acc_g, rate_hz)
         self.run(len(np.asarray(acc_g)) / rate_hz)
 
-    def run_into_flash(self, operation: str, within_s: float, into_s: float = 40e-6) -> None:
+    def run_into_flash(
+        self, operation: str, within_s: float, into_s: float = _INTO_FLASH_S
+    ) -> None:
         """Run until a flash "program" or "erase" is under way, so as to cut the power in it."""
         flash = self.mcu.flash
 
@@ -138,6 +141,23 @@ class Emulator:
         flash.on_start = lambda _kind: None
         if flash.meter.state != operation:
             raise BeltlineError(f"no flash {operation} began within {within_s:g} s")
+
+    def cut_power_in(self, operation: str, *, skip: int = 0, off_s: float = 1.0) -> None:
+        """Have the supply fail inside a later flash "program" or "erase": the next but `skip`."""
+        flash = self.mcu.flash
+
+        def cut() -> None:
+            self.power(False)
+            self.timeline.after(off_s, lambda: self.power(True))
+
+        def started(kind: str) -> None:
+            nonlocal skip
+            skip -= kind == operation
+            if skip < 0:
+                flash.on_start = lambda _kind: None
+                self.timeline.after(_INTO_FLASH_S, cut)
+
+        flash.on_start = started
 
     def power(self, on: bool) -> None:
         """Move the slide switch."""

@@ -42,6 +42,8 @@ class Image:
                 self._read(ELFFile(file))
         except FileNotFoundError:
             raise BeltlineError(f"{path} does not exist: build it with `make firmware`") from None
+        except IsADirectoryError:
+            raise BeltlineError(f"{path} is a folder: give emulator:PATH.elf") from None
         except ELFError as error:
             raise BeltlineError(f"{path} is no ELF file ({error}): name a firmware.elf") from None
         self.functions.sort()

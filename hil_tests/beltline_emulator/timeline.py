@@ -50,6 +50,11 @@ class Timeline:
         """Say whether an action is scheduled."""
         return action in self._due
 
+    @property
+    def idle_s(self) -> float:
+        """How long until the next action."""
+        return min(self._due.values(), default=math.inf) - self.now
+
     def pause(self) -> None:
         """End the current run at the next basic block."""
         self.paused = True

@@ -13,7 +13,7 @@ from beltline.verify import first_difference
 
 @dataclass(frozen=True)
 class Comparison:
-    """`outputs` counts the reference's events by stage. `difference` names the first wrong value."""
+    """`outputs` counts the reference's events by stage; `difference` is the first wrong value."""
 
     belt: Info
     model: Model

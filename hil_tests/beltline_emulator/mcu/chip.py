@@ -94,6 +94,10 @@ class Mcu:
         """Whether the peripherals' clocks stand still."""
         return self.state in ("stop 2", "off")
 
+    @property
+    def _can_execute(self) -> bool:
+        return self.state == "run" and not self.flash.holds_code
+
     def enter_state(self, state: str) -> None:
         """Change the power state: off, run, sleep or stop 2."""
         self.state = state
@@ -142,7 +146,7 @@ class Mcu:
         while not timeline.paused:
             if self._reset_flag:
                 self._reset(self._reset_flag)
-            elif self.state == "run":
+            elif self._can_execute:
                 self._execute()
             elif self.state in ("sleep", "stop 2") and self.nvic.waiting():
                 self._wake()
@@ -168,10 +172,11 @@ class Mcu:
     def _should_stop(self) -> bool:
         self.timeline.catch_up()
         exception = self.nvic.waiting()
-        if not (exception or self.timeline.paused or self._reset_flag):
+        must = self.timeline.paused or bool(self._reset_flag) or not self._can_execute
+        if not (exception or must):
             return False
         self.cpu.set_limit(0)  # ask again at each block, until it is possible to stop
-        return self.timeline.paused or bool(self._reset_flag) or not self.nvic.masked(exception)
+        return must or not self.nvic.masked(exception)
 
     def _trapped(self, uc: unicorn.Uc, number: int, _data: None) -> None:
         self._trap = number
@@ -207,7 +212,7 @@ class Mcu:
         if self.cpu.uc.mem_read(self._pc - 2, 2) not in _WFI:
             raise Fault(f"the processor halts at {self._pc:#x}, and not for a WFI")
         self.timeline.catch_up()
-        if self.nvic.waiting() or self._reset_flag:
+        if self.nvic.waiting() or self._reset_flag or self.state != "run":
             return
         if not self.nvic["SCR.SLEEPDEEP"]:
             self.enter_state("sleep")

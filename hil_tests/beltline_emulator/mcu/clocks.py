@@ -72,7 +72,7 @@ class Rcc(Peripheral):
         self["CSR"] = self["CSR"] & ~_RESET_FLAGS | flags
         self.timeline.cancel(self._lsi_ready)
         self._set_hz(4e6)
-        self._gate(0)
+        self._gate(0, resetting=True)
         self.mcu.rtc.retime()
 
     @property
@@ -99,7 +99,7 @@ class Rcc(Peripheral):
         self.mcu.systick.retime()
         self.mcu.enter_state("run")
 
-    def _gate(self, _old: int) -> None:
+    def _gate(self, _old: int, *, resetting: bool = False) -> None:
         for name, peripheral in self.mcu.peripherals.items():
             if name in self._gates:
                 key, bit = self._gates[name]
@@ -107,7 +107,7 @@ class Rcc(Peripheral):
                 if in_reset:
                     peripheral.reset()
                 peripheral.clocked = bool(self[key] & bit) and not in_reset
-                if peripheral.busy and not peripheral.clocked:
+                if peripheral.busy and not (peripheral.clocked or resetting):
                     raise Violation(f"{name} loses its clock in the middle of a transfer")
 
     def changed_cr(self, old: int) -> None:

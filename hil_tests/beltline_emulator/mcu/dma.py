@@ -55,6 +55,22 @@ class Dma(Peripheral):
         level = self[f"ISR.TCIF{channel}"] and self[f"CCR{channel}.TCIE"]
         self.mcu.nvic.set_line(self.block.interrupts[f"{self.name}_Channel{channel}"], level)
 
+    def fill(self, channel: int, most: int, byte_s: float, source: Callable[[], int]) -> int:
+        """Go on receiving on a channel that has just taken a byte, and say how many more it took.
+
+        This runs ahead of time, so only while nothing could see it: the processor sleeps, no action
+        falls due, and the byte that ends the transfer is left out.
+        """
+        asleep = self.mcu.state == "sleep" and not self.mcu.nvic.waiting()
+        unseen = int(self.timeline.idle_s / byte_s) - 1 if asleep else 0
+        count = min(most, unseen, self[f"CNDTR{channel}"] - 1)
+        if count <= 0 or not self[f"CCR{channel}.MINC"]:
+            return 0
+        self.mcu.write(self._next[channel], bytes(source() for _ in range(count)), "DMA runs wild")
+        self._next[channel] += count
+        self[f"CNDTR{channel}"] -= count
+        return count
+
     def claim(self, channel: int, request: int, register: int, *, to_memory: bool) -> int | None:
         """Count one byte of a request, and give its place in memory; None if it is not served."""
         control, count = f"CCR{channel}", f"CNDTR{channel}"

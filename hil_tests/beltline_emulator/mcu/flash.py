@@ -79,6 +79,11 @@ class Flash(Peripheral):
     def busy(self) -> bool:
         return self.meter.state != "idle"
 
+    @property
+    def holds_code(self) -> bool:
+        """Whether an operation keeps the processor from the first bank, where its code is."""
+        return self.busy and self._target < BANK
+
     def reset(self) -> None:
         if self.busy:
             self._tear()
@@ -86,13 +91,13 @@ class Flash(Peripheral):
         self._keys, self._half = (), None
 
     def _tear(self) -> None:
-        """Leave each cell of the operation with some of its bits changed."""
+        """Leave each cell with some of its bits changed. An erase spares not even a blank one."""
         self.timeline.cancel(self._finish)
         self.meter.enter("idle")
         for at in range(0, len(self._bytes), CELL):
             cell = slice(self._target + at, self._target + at + CELL)
             old, new = int.from_bytes(self.data[cell]), int.from_bytes(self._bytes[at : at + CELL])
-            if old != new:
+            if old != new or len(self._bytes) == PAGE:
                 mixed = old ^ (old ^ new) & self._random.getrandbits(8 * CELL)
                 self.data[cell] = mixed.to_bytes(CELL)
                 if self.tear_faults:
@@ -141,7 +146,6 @@ class Flash(Peripheral):
         self.meter.enter(operation)
         self.timeline.after(_SECONDS[operation], self._finish)
         self.on_start(operation)
-        self._stall_for(0)  # the code runs from the first bank
 
     def _finish(self) -> None:
         start, end = self._target, self._target + len(self._bytes)

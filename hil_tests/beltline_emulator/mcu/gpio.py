@@ -37,7 +37,8 @@ class Port(Peripheral):
 
     def reset(self) -> None:
         super().reset()
-        self._update(0xFFFFFFFF, 2)
+        for number in range(len(self.pins)):  # upward, so a bus's select is let go before its clock
+            self._configure(number)
 
     def _update(self, changed: int, bits_a_pin: int, first: int = 0) -> None:
         while changed:

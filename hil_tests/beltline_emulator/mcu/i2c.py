@@ -95,9 +95,9 @@ class I2c(Peripheral):
             self._request()
             self.timeline.after(self._byte_s / 9, self._stopped)
 
-    def _next_byte(self) -> None:
+    def _next_byte(self, ahead: int = 0) -> None:
         if self._left and self["CR2.RD_WRN"]:
-            self.timeline.after(self._byte_s, self._received)
+            self.timeline.after((1 + ahead) * self._byte_s, self._received)
         elif self._left:
             self["ISR.TXIS"] = 1
         elif self["CR2.RELOAD"]:
@@ -127,17 +127,20 @@ class I2c(Peripheral):
         self._stretched = bool(self["ISR.RXNE"])
         if not self._stretched:
             self["RXDR"], self["ISR.RXNE"] = self._device.read(), 1
-            if self["CR1.RXDMAEN"]:
-                self._offer_to_dma()
-            self._left -= 1
-            self._next_byte()
+            ahead = self._offer_to_dma(self._device) if self["CR1.RXDMAEN"] else 0
+            self._left -= 1 + ahead
+            self._next_byte(ahead)
 
-    def _offer_to_dma(self) -> None:
+    def _offer_to_dma(self, device: I2cDevice) -> int:
+        """Give how many bytes DMA took beyond this one."""
         register = self.block.base + self.block.registers["RXDR"].offset
         channel = _RECEIVING_CHANNEL[self.name]
-        if at := self.mcu.dmas["DMA1"].claim(channel, _DMA_REQUEST, register, to_memory=True):
-            self.mcu.write(at, bytes((self["RXDR"],)), "DMA runs wild")
-            self["ISR.RXNE"] = 0
+        dma = self.mcu.dmas["DMA1"]
+        if not (at := dma.claim(channel, _DMA_REQUEST, register, to_memory=True)):
+            return 0
+        self.mcu.write(at, bytes((self["RXDR"],)), "DMA runs wild")
+        self["ISR.RXNE"] = 0
+        return dma.fill(channel, self._left - 2, self._byte_s, device.read)
 
     def read_rxdr(self) -> int:
         byte, self["ISR.RXNE"] = self["RXDR"], 0

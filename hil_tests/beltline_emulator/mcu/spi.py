@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections import deque
 from typing import TYPE_CHECKING, ClassVar
 
@@ -11,6 +12,7 @@ from beltline_emulator.wires import SpiBus, SpiDevice
 
 if TYPE_CHECKING:
     from beltline_emulator.mcu.chip import Mcu
+    from beltline_emulator.mcu.dma import Dma
 
 _FIFO = 4
 # Controller, receiving channel and request. The next channel transmits.
@@ -39,6 +41,7 @@ class Spi(Peripheral):
         self._to_send: deque[int] = deque()
         self._shifting: tuple[SpiDevice | None, int] | None = None
         self._overrun_read = False
+        self._served: tuple[Dma, int] | None = None  # the channel that has just taken a byte
 
     def reset(self) -> None:
         super().reset()
@@ -91,6 +94,7 @@ class Spi(Peripheral):
 
     def serve(self) -> None:
         """Let DMA move what it can, and begin the next byte if there is one."""
+        self._served = None
         while self._received and self["CR2.RXDMAEN"] and (at := self._claim(to_memory=True)):
             self.mcu.write(at, bytes((self._received.popleft(),)), "DMA runs wild")
         while self["CR2.TXDMAEN"] and len(self._to_send) <= _FIFO // 2:
@@ -109,6 +113,7 @@ class Spi(Peripheral):
                 channel + (not to_memory), request, self._data_address, to_memory=to_memory
             )
             if address is not None:
+                self._served = (self.mcu.dmas[name], channel) if to_memory else None
                 return address
         return None
 
@@ -138,7 +143,18 @@ class Spi(Peripheral):
             if hz > device.max_hz:
                 raise Violation(f"{device.name} is clocked at {hz:,.0f} Hz, which is too fast")
         self._shifting = device, byte
-        self.timeline.after(8 / hz, self._end_byte)
+        ahead = 0
+        if device and self._served and self._receives_only() and not self._received:
+            dma, channel = self._served
+            ahead = dma.fill(channel, sys.maxsize, 8 / hz, lambda: self._exchange(device, byte))
+        self.timeline.after((1 + ahead) * 8 / hz, self._end_byte)
+
+    def _exchange(self, device: SpiDevice | None, byte: int) -> int:
+        assert self.bus is not None
+        answer = device.exchange(byte) if device else None
+        if answer is None:
+            return 0xFF if (self.bus.miso or self.bus.mosi).level else 0
+        return answer
 
     def _end_byte(self) -> None:
         assert self.bus is not None
@@ -147,10 +163,8 @@ class Spi(Peripheral):
         if self.bus.selected() is not device:
             raise Violation(f"a select line of {self.name} changes in the middle of a byte")
         self.bus.sck.require_function(self.bus.function, f"{self.name}'s clock")
-        answer = device.exchange(byte) if device else None
+        answer = self._exchange(device, byte)
         self.bus.idle_clocks += 0 if device else 8
-        if answer is None:
-            answer = 0xFF if (self.bus.miso or self.bus.mosi).level else 0
         if len(self._received) == _FIFO:
             self["SR.OVR"] = 1
         elif self.bus.miso or self._receives_only():

@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import partial
 
 from bumble import gatt
-from bumble.att import ATT_DEFAULT_MTU, Attribute, ATT_Error, ErrorCode
+from bumble.att import ATT_DEFAULT_MTU, ATT_Error, Attribute, ErrorCode
 from bumble.core import UUID, BaseBumbleError
 from bumble.device import Connection
 from bumble.keys import PairingKeys

@@ -1,0 +1,1 @@
+"""What the HIL suite stands on: its options, its targets, its recordings and its record."""
