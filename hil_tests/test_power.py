@@ -2,8 +2,9 @@
 
 from itertools import count
 
-from beltline.schema import ENUMS
 import pytest
+
+from beltline.schema import ENUMS
 from harness.targets import logged, of_kind
 
 POWER = ENUMS["cause"].numbers["power"]
