@@ -23,7 +23,7 @@ def check_rate(rate_hz: float) -> None:
         problem = "too fast" if rate_hz > 1000 else "too slow"
         raise BeltlineError(
             f"a rate of {rate_hz:.4g} Hz is {problem}: the analysis needs 25 to 1,000 Hz; "
-            "if that rate is wrong, give the right one with --rate"
+            "if that rate is wrong, check --time-units, or give --time-column none and --rate"
         )
 
 
