@@ -33,14 +33,15 @@ validate: .venv/.built  ## Every accuracy figure, from the public recordings in 
 generate: .venv/.built  ## Rewrite firmware/generated and docs/messages.md
 	$(BIN)/python -m beltline_codegen.dsp_tables firmware/generated
 	$(BIN)/python -m beltline_codegen.schema
+	$(BIN)/beltline codegen -o firmware/generated/model.h
 
 fuzz:  ## libFuzzer on the frame parser and every request, under sanitizers; needs clang
 	@mkdir -p build/fuzz/corpus
 	clang -std=c11 -g -O2 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
-		$(addprefix -Ifirmware/,core app generated) -o build/fuzz/links \
-		$(wildcard $(patsubst %,firmware/%/*.c,core app generated ports/host))
+		-fno-sanitize-coverage=trace-cmp $(addprefix -Ifirmware/,core app generated) \
+		-o build/fuzz/links $(wildcard $(patsubst %,firmware/%/*.c,core app generated ports/host))
 	cd build/fuzz && ./links corpus -max_len=2048 -timeout=20 -print_final_stats=1 \
-		-max_total_time=$(or $(FUZZ_SECONDS),300)
+		-dict=$(CURDIR)/firmware/ports/host/fuzz.dict -max_total_time=$(or $(FUZZ_SECONDS),300)
 
 picture: .venv/.tools .venv/.built  ## Redraw docs/report.png; needs Chromium
 	$(BIN)/python docs/draw_report.py
