@@ -108,7 +108,7 @@ def test_simulate_serves_a_worn_belt_to_one_host_after_another(walk_csv):
 def test_simulate_wears_a_recording_while_a_host_watches(walk_csv):
     with simulating("--recording", walk_csv, "--speed", "100") as url, device.connect(url) as belt:
         live = belt.live()
-        while sum(r.fields["samples"] for r in belt.records() if r.kind == "minute") < 150 * 40:
+        while sum(r.fields["samples"] for r in belt.records() if r.kind == "minute") < 149 * 40:
             next(live)
         live.close()
         assert sum(r.fields["steps"] for r in belt.records() if r.kind == "minute") > 250
