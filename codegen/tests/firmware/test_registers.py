@@ -9,6 +9,7 @@ import pytest
 
 # For each structure, a peripheral that the SVD describes in full.
 DESCRIBED_BY = {"gpio": "GPIOC", "spi": "SPI1", "dma": "DMA1", "i2c": "I2C1", "usart": "USART1"}
+MISSPELT_IN_SVD = {"SPI3EN": "SP3EN"}
 
 
 @pytest.fixture(scope="module")
@@ -75,6 +76,7 @@ def test_fields_have_the_svds_masks(svd, header, evaluate):
     for name in macros(header):
         if "_" in name and not name.startswith("IRQ_"):
             structure, register, field = name.split("_", 2)
+            field = MISSPELT_IN_SVD.get(field, field)
             fields = registers_of(svd, structure.lower())[register].iter("field")
             (found,) = (element for element in fields if element.findtext("name") == field)
             width, offset = (int(found.findtext(key)) for key in ("bitWidth", "bitOffset"))

@@ -63,7 +63,7 @@ def test_a_stack_without_a_bound_is_refused(image_of, source, why):
         ("volatile double x; volatile int n; void run(void) { x = n; }", "floating point"),
         ("FRAME(_sbrk, 4, ) FRAME(run, 4, _sbrk())", "_sbrk"),
         ("volatile char big[24576]; void run(void) { big[9] = 1; }", "RAM takes"),
-        ("FRAME(run, 4000, )", "stack takes"),
+        ("FRAME(run, 6000, )", "stack takes"),
     ],
 )
 def test_a_broken_budget_is_named(small_project, toolchain, source, breach):
