@@ -3,10 +3,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 DATA ?= $(or $(BELTLINE_DATA),../shared)
 
-C_FILES := $(shell find firmware host hil_tests -name '*.[ch]')
+C_FILES := $(shell find firmware host hil_tests benchmarks -name '*.[ch]')
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint format firmware sizes validate picture generate fuzz clean
+.PHONY: demo test lint format firmware sizes bench validate picture generate fuzz clean
 
 demo: .venv/.built  ## Three synthetic days on a simulated belt: download and report
 	$(BIN)/beltline demo --out out/demo
@@ -26,6 +26,9 @@ firmware: .venv/.firmware .venv/.built  ## .pio/build/<board>/firmware.elf, .bin
 
 sizes: .venv/.firmware .venv/.built  ## Flash, RAM and the deepest stack, against their budgets
 	$(BIN)/python -m beltline_codegen.firmware --sizes $(if $(MODEL),--model $(MODEL))
+
+bench: .venv/.bench .venv/.built  ## Speed beside the peers, and the battery; ARGS='--json'
+	@$(BIN)/beltline bench $(if $(wildcard $(DATA)),--data $(DATA)) $(ARGS)
 
 validate: .venv/.built  ## Every accuracy figure, from the public recordings in DATA
 	$(BIN)/beltline validate $(DATA)
@@ -59,6 +62,10 @@ $(BIN)/python:
 .venv/.firmware: pyproject.toml | $(BIN)/python
 	$(PIP) --editable '.[firmware]'
 	@touch $@ .venv/.built
+
+.venv/.bench: pyproject.toml | $(BIN)/python
+	$(PIP) --editable '.[bench,emulator,firmware]'
+	@touch $@ .venv/.firmware .venv/.built
 
 .venv/.tools: pyproject.toml | $(BIN)/python
 	$(PIP) --editable '.[cluster,dev,emulator,firmware]'

@@ -47,6 +47,21 @@ class Dependency:
                         scratch.write_bytes(member.read())
         return paths
 
+    def unpack_tree(self, cache: Path) -> Path:
+        """A folder of `cache` laid out like the archive. Here `files` may also name folders."""
+        folder = cache / f"{self.stem}-{self.sha256[:12]}-tree"
+        done = folder / hashlib.sha256(repr(self.files).encode()).hexdigest()[:12]
+        if not done.is_file():
+            with tarfile.open(self._archive()) as archive:
+                for entry in archive:
+                    name = PurePosixPath(entry.name).relative_to(self.stem)
+                    wanted = any(map(name.is_relative_to, self.files))
+                    if wanted and (member := archive.extractfile(entry)):
+                        with replacing(folder / name) as scratch:
+                            scratch.write_bytes(member.read())
+            done.touch()
+        return folder
+
     def _archive(self) -> Path:
         path = archive_cache() / f"{self.stem}.tar.gz"
         if not path.is_file():

@@ -1,1 +1,4 @@
-"""Measurements of speed, size and memory."""
+"""Measurements of speed, size, memory and charge: `beltline bench`.
+
+The command and its JSON are stable. Of the modules here, only `link` and `reading` are.
+"""

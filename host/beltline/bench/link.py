@@ -1,12 +1,16 @@
 """Bytes on the link for a day of wear, and the time that implies over Bluetooth LE."""
 
 import tempfile
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from beltline import demo, diary, synthetic
+from beltline.bench.frame import Figure, Finding
+from beltline.bench.signals import Signals
 from beltline.device import Belt, Transport
 
+TITLE = "A day's download from the simulated belt"
 BLE_BYTES_PER_S = 2000
 """An assumed rate: 100 packets of 20 bytes a second."""
 TARGET_S_PER_DAY = 30
@@ -61,3 +65,13 @@ def link_load(days: float = 1) -> LinkLoad:
     with tempfile.TemporaryDirectory() as folder, Belt(link, now_ns=simulator.now_ns) as belt:
         done = diary.fetch(belt, Path(folder, diary.FILE_NAME))
     return LinkLoad(days, done.added, link.heard, link.written)
+
+
+def findings(_: Signals) -> Iterator[Finding]:
+    """For `beltline bench`."""
+    load = link_load()
+    yield Figure(
+        "link_bytes_per_day", "Bytes, both ways, for the synthetic patient", load.bytes_per_day
+    )
+    label = f"Seconds at an assumed {BLE_BYTES_PER_S:,} bytes a second"
+    yield Figure("link_s_per_day_estimate", label, load.ble_s_per_day, ".1f", TARGET_S_PER_DAY)

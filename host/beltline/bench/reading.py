@@ -1,5 +1,7 @@
 """How fast CSV is read, against PyArrow alone, and how much memory a long recording takes."""
 
+from __future__ import annotations
+
 import multiprocessing
 import resource
 import sys
@@ -8,14 +10,21 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pyarrow.csv
 
 import beltline
 from beltline.bench import files
+from beltline.bench.frame import Finding, Table
 from beltline.readers import open_stream
 
+if TYPE_CHECKING:  # A process whose memory is measured must not import the data sets.
+    from beltline.bench.signals import Signals
+
+TITLE = "Reading files"
 DAY_MINUTES = 24 * 60
 
 
@@ -87,8 +96,28 @@ def peak_memory(
     for name in names:
         with tempfile.TemporaryDirectory() as folder:
             path = files.write(Path(folder), name, minutes)
-            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-                yield fresh.submit(_measure, path, minutes, analyze).result()
+            yield in_fresh_process(partial(_pass_over, minutes=minutes, analyze=analyze), path)
+
+
+def in_fresh_process(job: Callable[[Path], object], path: Path) -> Memory:
+    """What a function of a module costs there."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+        return fresh.submit(_measure, job, path).result()
+
+
+def findings(_: Signals) -> Iterator[Finding]:
+    """For `beltline bench`."""
+    yield "Synthetic files at 100 Hz: a day of CSV beside PyArrow, then a week in each format."
+    yield Table(
+        "csv_speed",
+        {"file": "", "beltline_s": ".2f", "pyarrow_s": ".2f", "ratio": ".2f", "cpu_ratio": ".2f"},
+        [(s.name, s.beltline.wall_s, s.pyarrow.wall_s, s.ratio, s.cpu_ratio) for s in csv_speed()],
+    )
+    yield Table(
+        "reading_memory",
+        {"file": "", "file_mb": ",.0f", "peak_mb": ".0f", "cpu_s": ".1f"},
+        [(m.name, m.file_bytes / 1e6, m.peak_bytes / 1e6, m.timing.cpu_s) for m in peak_memory()],
+    )
 
 
 def _timed(job: Callable[[Path], object], path: Path) -> Timing:
@@ -97,21 +126,23 @@ def _timed(job: Callable[[Path], object], path: Path) -> Timing:
     return Timing(time.perf_counter() - wall_s, time.process_time() - cpu_s)
 
 
-def _measure(path: Path, minutes: int, analyze: bool) -> Memory:
-    def work(path: Path) -> None:
-        if analyze:
-            covered = float(len(beltline.analyze_file(path).minutes))
-        else:
-            count = sum(len(chunk.time_s) for chunk in open_stream(path).chunks())
-            covered = count / (60 * files.RATE_HZ)
-        if covered != minutes:
-            raise RuntimeError(f"{path.name} gave {covered} of its {minutes} minutes")
-
-    timing = _timed(work, path)
-    return Memory(path.name, path.stat().st_size, _peak_bytes(), timing)
+def _pass_over(path: Path, minutes: int, analyze: bool) -> None:
+    if analyze:
+        covered = float(len(beltline.analyze_file(path).minutes))
+    else:
+        count = sum(len(chunk.time_s) for chunk in open_stream(path).chunks())
+        covered = count / (60 * files.RATE_HZ)
+    if covered != minutes:
+        raise RuntimeError(f"{path.name} gave {covered} of its {minutes} minutes")
 
 
-def _peak_bytes() -> int:
+def _measure(job: Callable[[Path], object], path: Path) -> Memory:
+    timing = _timed(job, path)
+    return Memory(path.name, path.stat().st_size, peak_bytes(), timing)
+
+
+def peak_bytes() -> int:
+    """The most memory that this process has had resident."""
     if sys.platform == "linux":  # There, getrusage counts the parent's memory before the exec.
         return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

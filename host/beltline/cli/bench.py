@@ -1,0 +1,50 @@
+"""`beltline bench`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+app = typer.Typer()
+
+
+@app.command()
+def bench(
+    data: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            envvar="BELTLINE_DATA",
+            help="Holds the public recordings. Default: the synthetic patient.",
+        ),
+    ] = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAMES",
+            help="Run just these: window, firmware, battery, host, streaming, link, reading, "
+            "training. Repeat it or use commas.",
+        ),
+    ] = None,
+    slow: Annotated[bool, typer.Option("--slow", help="Add reading and training.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not text.")] = False,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Exit 1 if a target is missed or not measured.")
+    ] = False,
+) -> None:
+    """Measure speed, size and memory beside the peers, and estimate the battery's life."""
+    from beltline.bench import frame
+    from beltline.bench.signals import Signals
+
+    names = frame.choose((name.strip() for item in only or () for name in item.split(",")), slow)
+    signals, sections = Signals(data), []
+    if not signals.real:
+        typer.echo("All signals are synthetic: --data names real recordings.\n", err=as_json)
+    for section in frame.run(names, signals):
+        sections.append(section)
+        if not as_json:
+            print(frame.as_text(section), flush=True)
+    if as_json:
+        print(frame.as_json(sections, signals))
+    if strict and any(section.missed or section.failure for section in sections):
+        raise typer.Exit(1)
