@@ -81,7 +81,9 @@ def _variants(
     trial: Trial, augmented: bool, rng: np.random.Generator
 ) -> Iterator[tuple[Trial, dict[str, Mask]]]:
     walking, transition, resting = _masks(trial)
-    yield trial, {"walking": walking, "transition": transition, "resting": resting}
+    # "any" is never fitted on: it shows the reduction where windows lie, labelled or not.
+    anywhere = np.ones_like(walking)
+    yield trial, {"walking": walking, "transition": transition, "resting": resting, "any": anywhere}
     if not augmented or not (walking | transition | resting).any():
         return
     trial = turned(trial, int(rng.integers(2**32)))

@@ -25,7 +25,7 @@ def train(model: Model, sources: Sources, settings: Settings) -> Model:
     # Amplitudes added over the axes change a little as the belt turns.
     seen = [turned(trial, settings.seed) if i % 2 else trial for i, trial in enumerate(trials)]
     windows = examples(seen, _inputs, augmented=True, seed=settings.seed)
-    svm, result, notes = trained(windows[np.isin(windows.kinds, list(QUOTAS))], RECIPE, settings)
+    svm, result, notes = trained(windows, RECIPE, settings)
     return with_svm(
         model,
         "dyskinesia_gate",

@@ -35,8 +35,8 @@ RECIPES = {
             "tremor": 300,
             "vibration": 300,
         },
-        c=10,
-        gamma=0.2,
+        c=30,
+        gamma=0.1,
     ),
     # The paper's C and gamma hold for sums in m/s², which the core gives times 256.
     INPUTS_PAPER: Recipe(
