@@ -3,12 +3,14 @@
 #include "contacts.h"
 
 #define LONGEST_STEP 60 /* samples */
-#define MARGIN 12       /* a walk reaches this far beyond its first and last contact */
+#define USUAL_STEP 24   /* a walk reaches this far beyond its first and last contact */
 #define SURE_STEPS 4U
+#define STEADY_Q28 259288740 /* the cosine of 15 degrees */
 
 /* A stride ends at least 22 samples into a window that begins two hops before the newest. */
 _Static_assert(2 * BL_HOP - 22 + 2 * LONGEST_STEP <= BL_HISTORY_PAST, "a stride is in the history");
 _Static_assert(2 * LONGEST_STEP <= BL_LONGEST_STRIDE, "and in the stride's transform");
+_Static_assert(2 * USUAL_STEP <= LONGEST_STEP, "walks do not overlap");
 
 void bl_steps_start(bl_steps *steps) {
     *steps = (bl_steps){.last_peak = -BL_WINDOW};
@@ -17,8 +19,9 @@ void bl_steps_start(bl_steps *steps) {
 static void end_walk(bl_steps *steps, const bl_gait *gait) {
     if (steps->sure_steps >= SURE_STEPS) {
         const int64_t count = bl_history_count(gait->history);
-        const int64_t first = steps->first_step > MARGIN ? steps->first_step - MARGIN : 0;
-        const int64_t end = steps->last_step + MARGIN < count ? steps->last_step + MARGIN : count;
+        const int64_t first = steps->first_step > USUAL_STEP ? steps->first_step - USUAL_STEP : 0;
+        const int64_t end =
+            steps->last_step + USUAL_STEP < count ? steps->last_step + USUAL_STEP : count;
         const bl_span walk = {bl_history_time_ns(gait->history, first),
                               (uint32_t)(end - first) * (BL_TICK_NS / 1000000U),
                               (int32_t)steps->steps};
@@ -61,9 +64,19 @@ static void report(const bl_steps *steps, const bl_gait *gait, int64_t sample, i
     }
 }
 
+/* Whether the trunk has swung since the last contact, as when getting up. Both are unit vectors. */
+static bool tilted(const bl_steps *steps) {
+    int32_t cosine_q28 = 0;
+    for (uint32_t axis = 0; axis < 3U; axis++) {
+        cosine_q28 += steps->up_q14[axis] * steps->last_up_q14[axis];
+    }
+    return cosine_q28 < STEADY_Q28;
+}
+
 static void take(bl_steps *steps, const bl_contact *contact, bool sure, const bl_gait *gait) {
     if (contact->sample - steps->last_step > LONGEST_STEP ||
-        (steps->steps == BL_UNCONFIRMED_STEPS && steps->sure_steps < SURE_STEPS)) {
+        (steps->sure_steps < SURE_STEPS &&
+         (steps->steps == BL_UNCONFIRMED_STEPS || tilted(steps)))) {
         end_walk(steps, gait);
     }
     if (steps->steps == 0U) {
@@ -83,10 +96,13 @@ static void take(bl_steps *steps, const bl_contact *contact, bool sure, const bl
                 report(steps, gait, steps->waiting[n].sample, foot, steps->waiting[n].strength);
             }
             gait->sums->walking_samples +=
-                (uint32_t)(contact->sample - steps->first_step + 2 * MARGIN);
+                (uint32_t)(contact->sample - steps->first_step + USUAL_STEP);
         }
     }
     bl_strides_step(gait->strides, gait->history, steps->steps, contact->sample);
+    for (uint32_t axis = 0; axis < 3U; axis++) {
+        steps->last_up_q14[axis] = steps->up_q14[axis];
+    }
     steps->last_step = contact->sample;
     steps->steps++;
 }

@@ -2,6 +2,7 @@
  *
  * Contacts are sought in each window that the classifier calls walking, and in its neighbours.
  * Contacts up to 1.5 s apart form a walk, which counts once four lie in windows that fired.
+ * Until then, it starts afresh whenever the trunk tilts by 15 degrees between two contacts.
  */
 #ifndef BL_STEPS_H
 #define BL_STEPS_H
@@ -32,8 +33,9 @@ typedef struct {
     int32_t sway[3];    /* a fading sum of sway, its sign flipped at each step */
     uint32_t steps;     /* in the walk so far */
     uint32_t sure_steps;
-    int16_t up_q14[3]; /* of the newest window */
-    bool fired[2];     /* the window before it, and that window */
+    int16_t up_q14[3];      /* of the newest window */
+    int16_t last_up_q14[3]; /* at the last contact */
+    bool fired[2];          /* the window before it, and that window */
 } bl_steps;
 
 /* Where a step's consequences go. */

@@ -128,10 +128,10 @@ def _spans(run: Run, first: Ints, end: Ints, value: Ints) -> Records:
 def _steps(run: Run, walk: steps.Walk, count: Count) -> Found:
     times_ns = run.time_ns(walk.sample)
     yield "steps", records(events.STEP, time_ns=times_ns, side=walk.side, strength=walk.strength)
-    first = np.maximum(walk.sample[:1] - steps.MARGIN, 0)
-    end = np.minimum(walk.sample[-1:] + steps.MARGIN, len(run.samples))
+    first = np.maximum(walk.sample[:1] - steps.USUAL_STEP, 0)
+    end = np.minimum(walk.sample[-1:] + steps.USUAL_STEP, len(run.samples))
     yield "walks", _spans(run, first, end, ints([len(walk.sample)]))
-    durations = np.diff(walk.sample, prepend=walk.sample[0] - 2 * steps.MARGIN)
+    durations = np.diff(walk.sample, prepend=walk.sample[0] - steps.USUAL_STEP)
     count(walk.known, steps=1, walking_up=walk.up_q14, walking_samples=durations)
 
 

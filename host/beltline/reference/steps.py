@@ -11,7 +11,8 @@ from beltline.reference.fixed import Ints, divide, ints
 
 LEFT, RIGHT = range(len(SIDES))
 LONGEST_STEP = 60
-MARGIN = 12
+USUAL_STEP = 24
+STEADY_Q28 = 259_288_740
 SURE_STEPS, UNCONFIRMED_STEPS = 4, 10
 
 
@@ -25,12 +26,20 @@ class Walk(NamedTuple):
     known: Ints
 
 
+def _ends(chain: list[Contact], contact: Contact) -> bool:
+    """A pause ends any chain; an unconfirmed one also ends when it is long or the trunk tilts."""
+    if contact.sample - chain[-1].sample > LONGEST_STEP:
+        return True
+    if sum(c.sure for c in chain[:UNCONFIRMED_STEPS]) >= SURE_STEPS:
+        return False
+    return len(chain) == UNCONFIRMED_STEPS or bool(contact.up_q14 @ chain[-1].up_q14 < STEADY_Q28)
+
+
 def _chains(contacts: Iterable[Contact]) -> Iterator[list[Contact]]:
     """Contacts close enough together to be one walk, confirmed or not."""
     chain: list[Contact] = []
     for contact in contacts:
-        doubtful = len(chain) == UNCONFIRMED_STEPS and sum(c.sure for c in chain) < SURE_STEPS
-        if chain and (doubtful or contact.sample - chain[-1].sample > LONGEST_STEP):
+        if chain and _ends(chain, contact):
             yield chain
             chain = []
         chain.append(contact)
