@@ -22,17 +22,21 @@ static bl_threshold at_half_bin(uint32_t halves, uint16_t rule) {
     return (bl_threshold){(uint16_t)(FIRST_EDGE_Q8 + halves * HALF_BIN_Q8), rule};
 }
 
-/* The middle of the widest run of bins under 2% that leaves 10% on either side. */
+/* The middle of the widest run of bins under 2% that leaves 10% on either side; of equally
+ * wide runs, the emptiest. */
 static bl_threshold in_gap(const uint16_t *histogram, uint32_t total) {
     bl_threshold best = {0, BL_RULE_NONE};
     uint32_t widest = 0;
+    uint32_t fewest = 0;
     uint32_t first = 0;
     uint32_t below = 0;
     uint32_t passed = 0;
     for (uint32_t bin = 0; bin < BL_HISTOGRAM_BINS; bin++) {
         const bool full = 50U * histogram[bin] >= total;
-        if (full && bin - first > widest && 10U * bl_min(below, total - passed) >= total) {
+        const bool better = bin - first == widest ? passed - below < fewest : bin - first > widest;
+        if (full && better && 10U * bl_min(below, total - passed) >= total) {
             widest = bin - first;
+            fewest = passed - below;
             best = at_half_bin(first + bin, BL_RULE_GAP);
         }
         passed += histogram[bin];

@@ -16,6 +16,7 @@ from beltline_codegen.validate import Data, Figure
 from beltline_codegen.validate._spliced import pieces, spliced
 
 SEEDS = (1, 2, 3)
+FIRST_SPLICED_SEED = 100
 PERIOD_S, ENTRY_REACH_S = 600, 900
 
 
@@ -30,7 +31,7 @@ def figures(data: Data) -> Iterator[Figure]:
     for trial in data.trials("hapt"):
         people.setdefault(trial.person, []).append(trial)
     by_way: dict[str, list[pd.DataFrame]] = {"worn": [], "turned": []}
-    for seed, trials in enumerate(people.values()):
+    for seed, trials in enumerate(people.values(), start=FIRST_SPLICED_SEED):
         if pieces(trials, "level_walking") and pieces(trials, "sitting"):
             routine = waking_day(seed)
             recording = spliced(trials, routine)

@@ -61,7 +61,7 @@ def threshold_of(histogram: Sequence[int], set_q8: int = 0) -> Threshold:
         if high > low + 1 and 10 * min(sum(histogram[: low + 1]), sum(histogram[high:])) >= total
     ]
     if gaps:
-        widest = max(gaps, key=lambda gap: gap[1] - gap[0])
+        widest = max(gaps, key=lambda gap: (gap[1] - gap[0], -sum(histogram[gap[0] : gap[1]])))
         return Threshold(FIRST_EDGE_Q8 + sum(widest) * HALF_BIN_Q8, GAP)
     last = mode = histogram.index(max(histogram))
     while last > 0 and 5 * histogram[last - 1] > 3 * histogram[mode]:
