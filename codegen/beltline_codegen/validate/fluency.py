@@ -8,25 +8,31 @@ from beltline import core
 from beltline.operations import steady
 from beltline_codegen.validate._frame import Data, Figure
 
+STRIDE = ["person", "medication", "trial", "start_ns", "length_ms"]
 
-def _mean_fluency(data: Data, turned: bool) -> "pd.Series[float]":
-    """The mean over all strides, by person and medication."""
+
+def _strides(data: Data, turned: bool) -> pd.DataFrame:
     rows = [
-        (trial.person, trial.medication, fluency_q8 / 256)
+        (trial.person, trial.medication, trial.name, *stride)
         for trial in data.trials("tdcsfog", turned=turned)
-        for fluency_q8 in core.run(steady(trial.acc_g, trial.rate_hz), data.model)["strides"][
-            "value"
-        ]
+        for stride in core.run(steady(trial.acc_g, trial.rate_hz), data.model)["strides"][
+            ["start_ns", "length_ms", "value"]
+        ].tolist()
     ]
-    strides = pd.DataFrame(rows, columns=["person", "medication", "fluency"])
-    return strides.groupby(["person", "medication"])["fluency"].mean()
+    return pd.DataFrame(rows, columns=[*STRIDE, "fluency_q8"])
+
+
+def _mean_fluency(strides: pd.DataFrame) -> "pd.Series[float]":
+    """The mean over all strides, by person and medication."""
+    return strides.groupby(["person", "medication"])["fluency_q8"].mean() / 256
 
 
 def figures(data: Data) -> Iterator[Figure]:
     states = {(trial.person, trial.medication) for trial in data.trials("tdcsfog")}
     both = {person for person, state in states if state == "on" and (person, "off") in states}
     yield Figure("people", "tdcsfog: people seen both on and off", len(both), ".0f")
-    worn, turned = _mean_fluency(data, False), _mean_fluency(data, True)
+    strides = _strides(data, False), _strides(data, True)
+    worn, turned = map(_mean_fluency, strides)
     for key, means in (("as_worn", worn), ("turned", turned)):
         by_state = means.unstack().reindex(columns=["on", "off"])
         gain = (by_state["on"] - by_state["off"]).dropna()
@@ -43,3 +49,9 @@ def figures(data: Data) -> Iterator[Figure]:
     yield Figure(
         "turning", "largest change in a mean by turning", float(change.max()), ".2%", at_most=0.01
     )
+    yield Figure("turning_median", "median change by turning", float(change.median()), ".2%")
+    shared = strides[0][STRIDE].merge(strides[1][STRIDE])
+    worn, turned = (_mean_fluency(shared.merge(found)) for found in strides)
+    yield Figure("shared", "strides found both ways", len(shared) / len(strides[0]), ".1%")
+    largest = float((turned / worn - 1).abs().max())
+    yield Figure("turning_shared", "largest change over those strides", largest, ".2%")
