@@ -12,6 +12,7 @@ from beltline import modelfile
 from beltline.atomic import write_text
 from beltline.errors import BeltlineError
 from beltline.model import DEFAULT_PATH, KIND, Model, load_model
+from beltline.network import Network
 from beltline.readers.cells import readings
 from beltline.readers.sheet import Sheet
 from beltline.readers.source import naming
@@ -76,6 +77,8 @@ def generate(
             with modelfile.interpreting(path):
                 model, part_lines = _within_budget(model, part, max_vectors, samples)
             lines += part_lines
+    if model.freezing is not None:
+        lines += _freezing_account(model.freezing.classifier)
     lines[0] += f", hash {model.hash:08x}"
     lines.append(f"Flash: {header.table_bytes(model.c_fields()):,} bytes of tables")
     text = model_header(model, name or "bl_default_model")
@@ -126,6 +129,17 @@ def _account(part: str, svm: Svm, original: int, agreement: export.Agreement | N
         if agreement.real and agreement.with_sklearn < TARGET_AGREEMENT:
             lines.append(f"  That is under {TARGET_AGREEMENT:.1%}: more vectors would raise it")
     return lines
+
+
+def _freezing_account(classifier: Network | Svm) -> list[str]:
+    if isinstance(classifier, Svm):
+        return _account("freezing", classifier, 0, None)
+    layers = classifier.layers.values()
+    weights, largest = sum(x.weights.size for x in layers), max(x.largest_sum for x in layers)
+    return [
+        f"freezing: network of {len(layers)} layers and {weights:,} weights",
+        f"  No overflow: for any input no sum passes {largest:,}, and {2**31 - 1:,} would fit",
+    ]
 
 
 def _read_samples(path: Path) -> Floats:

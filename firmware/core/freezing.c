@@ -7,6 +7,7 @@
 
 #define SECOND_NS 1000000000
 #define SECOND_MS 1000U
+#define LEAST_REMEMBERED_Q8 (-1024) /* so that stillness does not delay a freeze at the start */
 
 _Static_assert(BL_FREEZING_FEATURES == BL_NET_INPUTS, "the network takes every feature");
 
@@ -48,14 +49,21 @@ static void take_in_for_baseline(bl_freezing *freezing, const int16_t *const axe
     freezing->effort_left_s = 1;
 }
 
-static int32_t score_q8(const bl_freezing *freezing) {
+/* The network's verdict is blended 5:2:1 with its last two, since a freeze does not flicker. */
+static int32_t score_q8(bl_freezing *freezing) {
     if (freezing->model->network == NULL) {
         return freezing->baseline_q8;
     }
-    if (freezing->moving_left_s == 0U) {
-        return BL_FREEZING_STILL_Q8;
+    int16_t *const earlier = freezing->earlier_q8;
+    int32_t now = BL_FREEZING_STILL_Q8;
+    int32_t score = BL_FREEZING_STILL_Q8;
+    if (freezing->moving_left_s > 0U) {
+        now = bl_network_score_q8(freezing->model->network, &freezing->memory);
+        score = bl_shift(5 * now + 2 * earlier[0] + earlier[1], 3);
     }
-    return bl_network_score_q8(freezing->model->network, &freezing->memory);
+    earlier[1] = earlier[0];
+    earlier[0] = (int16_t)bl_clamp(now, LEAST_REMEMBERED_Q8, INT16_MAX);
+    return score;
 }
 
 static void end_episode(bl_freezing *freezing, const bl_sink *sink) {
@@ -84,7 +92,12 @@ static void judge_second(bl_freezing *freezing, const bl_sink *sink) {
 }
 
 void bl_freezing_start(bl_freezing *freezing, const bl_freezing_model *model, int64_t first_ns) {
-    *freezing = (bl_freezing){.model = model, .next_ns = first_ns, .last_q8 = BL_FREEZING_STILL_Q8};
+    *freezing = (bl_freezing){
+        .model = model,
+        .next_ns = first_ns,
+        .last_q8 = BL_FREEZING_STILL_Q8,
+        .earlier_q8 = {LEAST_REMEMBERED_Q8, LEAST_REMEMBERED_Q8},
+    };
 }
 
 void bl_freezing_second(bl_freezing *freezing, const int16_t *const axes[3], const bl_sink *sink) {

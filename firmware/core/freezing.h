@@ -32,6 +32,7 @@ typedef struct {
     bl_network_memory memory;
     bl_freezing_tilt tilt;
     int16_t last_q8;        /* the last score emitted */
+    int16_t earlier_q8[2];  /* the network's last two verdicts, newest first */
     int16_t baseline_q8;    /* the baseline's newest score */
     uint16_t effort_left_s; /* for how long yet an episode may begin */
     uint8_t moving_left_s;  /* for how long yet the network has recent movement to judge */

@@ -18,7 +18,10 @@
 
 enum { VERTICAL = 0, HORIZONTAL = BANDS, RHYTHM = 2U * BANDS, TILT = RHYTHM + 4U };
 
-static const uint8_t band_ends[BANDS] = {2, 3, 4, 5, 7, 9, 12, 16, 21};
+/* A bit for the last bin of each band. The first band begins at bin 1. */
+#define BIN(k) (1U << (k))
+#define LAST_BINS                                                                                  \
+    (BIN(1) | BIN(2) | BIN(3) | BIN(4) | BIN(6) | BIN(8) | BIN(11) | BIN(15) | BIN(20))
 
 /* Unit vectors. The heading of the two horizontal ones is arbitrary. */
 typedef struct {
@@ -115,19 +118,23 @@ static __attribute__((noinline)) void project(int16_t *to, const int32_t unit_q1
                                               const int16_t *const axes[3], uint32_t count) {
     const bl_pair weights[3] = {bl_pack(unit_q14[0], 0), bl_pack(unit_q14[1], 0),
                                 bl_pack(unit_q14[2], 0)};
-    const int16_t *from[3] = {axes[0], axes[1], axes[2]};
-    for (uint32_t n = 0; n < 2U * count; n += 4U) {
-        int32_t earlier = 0;
-        int32_t later = 0;
+    const int16_t *x = axes[0];
+    const int16_t *y = axes[1];
+    const int16_t *z = axes[2];
+    for (const int16_t *const end = x + count; x < end; x += 8, y += 8, z += 8, to += 16) {
+#pragma GCC unroll 4
+        for (uint32_t n = 0; n < 8U; n += 2U) {
+            const bl_pair two[3] = {bl_load_pair(x + n), bl_load_pair(y + n), bl_load_pair(z + n)};
+            int32_t earlier = 0;
+            int32_t later = 0;
 #pragma GCC unroll 3
-        for (uint32_t axis = 0; axis < 3U; axis++) {
-            const bl_pair two = bl_load_pair(from[axis]);
-            from[axis] += 2;
-            earlier = bl_smlad(two, weights[axis], earlier);
-            later = bl_smladx(two, weights[axis], later);
+            for (uint32_t axis = 0; axis < 3U; axis++) {
+                earlier = bl_smlad(two[axis], weights[axis], earlier);
+                later = bl_smladx(two[axis], weights[axis], later);
+            }
+            to[2U * n] = (int16_t)bl_shift(earlier, 15);
+            to[2U * n + 2U] = (int16_t)bl_shift(later, 15);
         }
-        to[n] = (int16_t)bl_shift(earlier, 15);
-        to[n + 2U] = (int16_t)bl_shift(later, 15);
     }
 }
 
@@ -139,22 +146,24 @@ static void band_powers(const int16_t *const signals[3], int16_t *powers_q8) {
         bl_lanes z[POINTS + 1U];
         bl_complex_transform(z, signals + first);
         z[0] = z[POINTS] = bl_lanes_sub(z[0], z[0]);
-        uint32_t k = 1;
-        for (uint32_t band = 0; band < BANDS; band++) {
-            uint32_t sums[2] = {BAND_FLOOR, BAND_FLOOR};
-            for (; k < band_ends[band]; k++) {
-                /* The Hann taper, applied to the bins. */
-                const bl_lanes *const mirror = z + (POINTS - k);
-                bl_pair ahead[BL_LANES];
-                bl_pair back[BL_LANES];
-                bl_lanes_store(ahead, bl_lanes_hsub(z[k], bl_lanes_hadd(z[k - 1U], z[k + 1U])));
-                bl_lanes_store(back, bl_lanes_hsub(*mirror, bl_lanes_hadd(mirror[-1], mirror[1])));
-                for (uint32_t lane = 0; lane < bl_min(BL_LANES, 2U); lane++) {
-                    sums[lane] += bl_power(ahead[lane]) + bl_power(back[lane]);
-                }
-            }
+        uint32_t sums[2] = {BAND_FLOOR, BAND_FLOOR};
+        int16_t *band = powers_q8 + first * BANDS;
+        for (uint32_t k = 1, lasts = LAST_BINS >> 1U; lasts != 0U; k++, lasts >>= 1U) {
+            /* The Hann taper, applied to the bins. */
+            const bl_lanes *const mirror = z + (POINTS - k);
+            bl_pair ahead[BL_LANES];
+            bl_pair back[BL_LANES];
+            bl_lanes_store(ahead, bl_lanes_hsub(z[k], bl_lanes_hadd(z[k - 1U], z[k + 1U])));
+            bl_lanes_store(back, bl_lanes_hsub(*mirror, bl_lanes_hadd(mirror[-1], mirror[1])));
             for (uint32_t lane = 0; lane < bl_min(BL_LANES, 2U); lane++) {
-                powers_q8[(first + lane) * BANDS + band] = (int16_t)bl_log2_q8(sums[lane]);
+                sums[lane] += bl_power(ahead[lane]) + bl_power(back[lane]);
+            }
+            if ((lasts & 1U) != 0U) {
+                for (uint32_t lane = 0; lane < bl_min(BL_LANES, 2U); lane++) {
+                    band[lane * BANDS] = (int16_t)bl_log2_q8(sums[lane]);
+                    sums[lane] = BAND_FLOOR;
+                }
+                band++;
             }
         }
     }
@@ -174,8 +183,9 @@ static void rhythm(int16_t sway[2U * POINTS], int16_t rhythm_q10[4]) {
     int32_t sums[2] = {0, 0};
 #pragma GCC unroll 4
     for (uint32_t n = 0; n < POINTS; n += 2U) {
-        sums[0] += sway[n];
-        sums[1] += sway[n + 1U];
+        const bl_pair point = bl_load_pair(sway + n);
+        sums[0] = bl_smlad(point, 1U, sums[0]);
+        sums[1] = bl_smladx(point, 1U, sums[1]);
     }
     const bl_pair zero = 0;
     const bl_pair mean = bl_pack(bl_shift(sums[0], 5), bl_shift(sums[1], 5));
@@ -211,6 +221,7 @@ static void movement(const int16_t *const axes[3], int16_t features[BL_FREEZING_
     int16_t horizontal[2U * POINTS];
     const uint32_t first = BL_WINDOW - POINTS;
     const int16_t *const newest[3] = {axes[0] + first, axes[1] + first, axes[2] + first};
+    /* The vertical's imaginary part stays zero. */
 #pragma GCC unroll 8
     for (uint32_t n = 0; n < POINTS; n++) {
         bl_store_pair(vertical + 2U * n, 0);

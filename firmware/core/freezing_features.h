@@ -4,8 +4,7 @@
  *   9-17   the same of the horizontal plane
  *   18-21  horizontal autocorrelation over 3.2 s, times 1,024: its peak at the lags of a shuffle
  *          (0.2-0.3 s), its peak and trough at a step (0.4-0.7 s), its peak at a stride (0.8-1.7 s)
- *   22-23  the squared change of the second's mean from the last second's, and from the last
- * eight's
+ *   22-23  the squared change of the second's mean, from the last one and from the last eight
  *
  * Powers and squares are base-2 logarithms times 256. Every feature lies within 8,191.
  */

@@ -21,8 +21,10 @@ STILL_VARIANCE = round((0.015 * 8192) ** 2)
 EFFORT_Q8 = round(256 * np.log2(2 * (0.025 * 8192 / 8) ** 2))
 """The band power of a vertical sine of 25 mg."""
 EFFORT_S = 20
-ONSET_Q8, RELEASE_Q8 = 256, -64
+ONSET_Q8, RELEASE_Q8 = 128, -128
 LEAST_S = 30
+LEAST_STEPS, MOST_STEPS, SECONDS_PER_STEP = 500, 5000, 20
+BASELINE_C = 1.0
 
 
 @dataclass(frozen=True)
@@ -47,15 +49,14 @@ def baseline_examples(takes: Iterable[Take]) -> list[Example]:
     ]
 
 
-def fit_network(
-    examples: Sequence[Example], seed: int = 0, steps: int = float_network.STEPS
-) -> FreezingModel:
+def fit_network(examples: Sequence[Example], seed: int = 0) -> FreezingModel:
     series = float_network.series_of(_checked(examples))
+    steps = min(max(len(series.moving) // SECONDS_PER_STEP, LEAST_STEPS), MOST_STEPS)
     network = float_network.quantise(float_network.fit(series, seed, steps), series)
     return FreezingModel(network, ONSET_Q8, RELEASE_Q8, STILL_VARIANCE, EFFORT_Q8, EFFORT_S)
 
 
-def fit_baseline(examples: Sequence[Example], c: float = 1.0) -> FreezingModel:
+def fit_baseline(examples: Sequence[Example], c: float = BASELINE_C) -> FreezingModel:
     runs = _checked(examples)
     features = np.concatenate([run.features for run in runs], dtype=float)
     frozen = np.concatenate([run.frozen for run in runs]) > 0.5

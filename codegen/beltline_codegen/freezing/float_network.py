@@ -25,10 +25,9 @@ Array = NDArray[np.float32]
 
 HISTORY = OLDER + RECENT - 1
 """How many embeddings before the newest one a score depends on."""
-STEPS = 3000
 STRETCHES, STRETCH_S = 32, 24
 LEARNING_RATE = 0.01
-WEIGHT_DECAY = 0.3
+WEIGHT_DECAY = 0.15
 INPUT_NOISE = 0.3
 """In standard deviations of each feature, drawn for each second and again for each stretch."""
 HEADROOM = 2.0
@@ -112,7 +111,7 @@ class FloatNetwork:
         return outputs.reshape(*inputs.shape[:-1], -1)
 
 
-def fit(series: Series, seed: int, steps: int = STEPS) -> FloatNetwork:
+def fit(series: Series, seed: int, steps: int) -> FloatNetwork:
     """AdamW on short stretches, drawn in proportion to their weight."""
     rng = np.random.default_rng(seed)
     network = _initial(series.features[series.moving > 0], rng)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from beltline.errors import BeltlineError
 from beltline.model import Model
-from beltline_codegen.training import dyskinesia, gate, walking
+from beltline_codegen.training import dyskinesia, freezing, gate, walking
 from beltline_codegen.training.classifier import Settings
 from beltline_codegen.training.sources import Sources
 
@@ -17,6 +17,8 @@ PARTS: dict[str, Callable[[Model, Sources, Settings], Model]] = {
     "paper-walking": walking.train_paper,
     "dyskinesia-gate": gate.train,
     "dyskinesia": dyskinesia.train,
+    "freezing": freezing.train,
+    "paper-freezing": freezing.train_paper,
 }
 """Each returns the model with its part replaced, and says in `training` what that learnt from.
 

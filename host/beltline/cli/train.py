@@ -25,8 +25,8 @@ SOURCES = (
     "(file, person, start_s, end_s, label), or both."
 )
 PARTS = (
-    "What to fit: walking (the default), paper-walking, dyskinesia (its thresholds) or "
-    "dyskinesia-gate. Repeat it or use commas."
+    "What to fit: walking (the default), paper-walking, dyskinesia (its thresholds), "
+    "dyskinesia-gate, freezing or paper-freezing. Repeat it or use commas."
 )
 
 

@@ -10,6 +10,7 @@ from beltline.reference import freezing_baseline, freezing_features, network, sv
 from beltline.reference.fixed import Ints, ints, sat16
 
 STILL_Q8 = -4096
+LEAST_REMEMBERED_Q8 = -1024
 
 Mask = NDArray[np.bool_]
 
@@ -53,11 +54,18 @@ def _judge(model: FreezingModel, samples: Ints) -> tuple[Ints, Mask, int]:
         always = np.ones(len(scores_q12), dtype=bool)
         return sat16(scores_q12 >> 4), always, freezing_baseline.LOOKAHEAD
     features, moving = freezing_features.features_of(samples, model.still_variance)
-    scores = network.scores_q8(model.classifier, features, moving)
+    verdicts = network.scores_q8(model.classifier, features, moving)
     moved = _lately(np.pad(moving, (0, LOOKAHEAD), mode="edge"), RECENT)[LOOKAHEAD:]
     effort = moving & (freezing_features.effort_q8(features) >= model.effort_q8)
     tried = np.pad(_lately(effort, model.effort_s), (0, LOOKAHEAD), mode="edge")[LOOKAHEAD:]
-    return np.where(moved, scores, STILL_Q8), tried, LOOKAHEAD
+    return _blended(verdicts, moved), tried, LOOKAHEAD
+
+
+def _blended(verdicts_q8: Ints, moved: Mask) -> Ints:
+    """Each verdict with the two before it, 5:2:1."""
+    earlier = np.pad(np.where(moved, verdicts_q8, STILL_Q8), (2, 0), constant_values=STILL_Q8)
+    earlier = np.maximum(earlier, LEAST_REMEMBERED_Q8)
+    return np.where(moved, (5 * verdicts_q8 + 2 * earlier[1:-1] + earlier[:-2]) >> 3, STILL_Q8)
 
 
 def _lately(happened: Mask, seconds: int) -> Mask:
