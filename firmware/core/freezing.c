@@ -113,6 +113,7 @@ void bl_freezing_second(bl_freezing *freezing, const int16_t *const axes[3], con
 }
 
 void bl_freezing_stop(bl_freezing *freezing, uint32_t spare_samples, const bl_sink *sink) {
+    freezing->effort_left_s = 0;
     for (uint32_t missing = lookahead(freezing); freezing->owed > 0U; missing--) {
         bl_network_advance(&freezing->memory);
         if (freezing->moving_left_s > 0U && freezing->moving_left_s < BL_NET_RECENT) {

@@ -47,8 +47,9 @@ void bl_freezing_start(bl_freezing *freezing, const bl_freezing_model *model, in
  * BL_EVENT_FREEZE_ONSET (once an episode) and BL_EVENT_FREEZE. */
 void bl_freezing_second(bl_freezing *freezing, const int16_t *const axes[3], const bl_sink *sink);
 
-/* Emits the scores still owed, as if the last second went on, and ends an open episode. The
- * `spare_samples` after the last whole second, under 40, get that second's score. */
+/* Emits the scores still owed, as if the last second went on, and ends an open episode. None
+ * begins on such a guess. The `spare_samples` after the last whole second, under 40, get that
+ * second's score. */
 void bl_freezing_stop(bl_freezing *freezing, uint32_t spare_samples, const bl_sink *sink);
 
 #endif

@@ -20,8 +20,8 @@ STILL_VARIANCE = round((0.015 * 8192) ** 2)
 """15 mg rms over the three axes."""
 EFFORT_Q8 = round(256 * np.log2(2 * (0.025 * 8192 / 8) ** 2))
 """The band power of a vertical sine of 25 mg."""
-EFFORT_S = 20
-ONSET_Q8, RELEASE_Q8 = 128, -128
+EFFORT_S = 7
+ONSET_Q8, RELEASE_Q8 = 96, -192
 LEAST_S = 30
 LEAST_STEPS, MOST_STEPS, SECONDS_PER_STEP = 500, 5000, 20
 BASELINE_C = 1.0

@@ -30,6 +30,9 @@ LEARNING_RATE = 0.01
 WEIGHT_DECAY = 0.15
 INPUT_NOISE = 0.3
 """In standard deviations of each feature, drawn for each second and again for each stretch."""
+SPLICED = 0.4
+"""The share of stretches that begin as another one. Without them, a good gait some seconds ago is
+taken as proof that this person does not freeze."""
 HEADROOM = 2.0
 """How far an activation may pass the largest one seen before it saturates."""
 SCORE_UNIT = 256.0
@@ -125,14 +128,16 @@ def fit(series: Series, seed: int, steps: int) -> FloatNetwork:
     speeds = [np.zeros_like(values) for values in parameters]
     squares = [np.zeros_like(values) for values in parameters]
     for step, end in enumerate(ends, start=1):
-        rows = np.maximum(end + np.arange(1 - length, 1)[:, None], 0)
-        scored = rows[HISTORY:]
+        sources = _spliced(end, length, rng)
+        rows = np.maximum(sources + np.arange(1 - length, 1)[:, None], 0)
+        judged = slice(HISTORY - LOOKAHEAD, -LOOKAHEAD)
+        scored = rows[judged] + LOOKAHEAD
         first, offset = rng.integers(len(noise) - length, size=2)
         gradients = network.gradients(
             inputs[rows] + noise[first : first + length] + noise[offset],
             series.moving[rows],
             series.frozen[scored],
-            series.weight[scored] / density[end].astype(np.float32),
+            series.weight[scored] / density[sources[judged]].astype(np.float32),
         )
         rate = LEARNING_RATE * min(step / 30, 1 - step / steps)
         for values, slope, speed, square in zip(
@@ -180,6 +185,12 @@ def quantise_layer(weights: NDArray[np.floating], biases: NDArray[np.floating]) 
     # The core's shift rounds down; the half makes it round to the nearest.
     fixed_biases = np.floor((biases.astype(float) + 0.5) * 2.0**shift).astype(np.int64)
     return Layer(np.round(weights.T * 2.0**shift).astype(np.int64), fixed_biases, shift)
+
+
+def _spliced(ends: NDArray[np.int64], length: int, rng: np.random.Generator) -> NDArray[np.int64]:
+    """For each second of each stretch, the end of the stretch that it is taken from."""
+    cuts = rng.integers(HISTORY - RECENT, length, len(ends)) * (rng.random(len(ends)) < SPLICED)
+    return np.where(np.arange(length)[:, None] < cuts, np.roll(ends, 1), ends)
 
 
 def _initial(features: Array, rng: np.random.Generator) -> FloatNetwork:

@@ -51,13 +51,13 @@ def _judge(model: FreezingModel, samples: Ints) -> tuple[Ints, Mask, int]:
         return ints([]), np.zeros(0, dtype=bool), 0
     if not isinstance(model.classifier, Network):
         scores_q12 = svm.decide(model.classifier, freezing_baseline.features_of(samples))
-        always = np.ones(len(scores_q12), dtype=bool)
-        return sat16(scores_q12 >> 4), always, freezing_baseline.LOOKAHEAD
+        in_time = np.arange(len(scores_q12)) < len(scores_q12) - freezing_baseline.LOOKAHEAD
+        return sat16(scores_q12 >> 4), in_time, freezing_baseline.LOOKAHEAD
     features, moving = freezing_features.features_of(samples, model.still_variance)
     verdicts = network.scores_q8(model.classifier, features, moving)
     moved = _lately(np.pad(moving, (0, LOOKAHEAD), mode="edge"), RECENT)[LOOKAHEAD:]
     effort = moving & (freezing_features.effort_q8(features) >= model.effort_q8)
-    tried = np.pad(_lately(effort, model.effort_s), (0, LOOKAHEAD), mode="edge")[LOOKAHEAD:]
+    tried = np.pad(_lately(effort, model.effort_s), (0, LOOKAHEAD))[LOOKAHEAD:]
     return _blended(verdicts, moved), tried, LOOKAHEAD
 
 
