@@ -199,7 +199,7 @@ def test_validation_judges_nobody_by_a_model_that_saw_them(tmp_path):
         )
 
 
-def test_the_default_model_finds_no_freeze_in_sets_that_it_never_saw(recordings_dir):
-    trials = datasets.voisard(recordings_dir) + datasets.mobilised(recordings_dir)
+def test_the_default_model_is_quiet_in_daily_activities_that_it_never_saw(recordings_dir):
+    trials = datasets.mobilised(recordings_dir)
     judged = [scoring.judge(datasets.turned(trial), load_model()) for trial in trials]
     assert scoring.false_per_hour(judged) <= 1

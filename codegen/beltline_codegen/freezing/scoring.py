@@ -107,7 +107,7 @@ def share_true(judged: Sequence[Judged]) -> float:
 
 def false_per_hour(judged: Sequence[Judged]) -> float:
     """Detections that overlap no labelled episode, for each hour without a freeze."""
-    false = sum(np.count_nonzero(~one.true) for one in judged)
+    false = sum(int((~one.true).sum()) for one in judged)
     return _ratio(false, sum(one.free_s.sum() for one in judged) / 3600)
 
 

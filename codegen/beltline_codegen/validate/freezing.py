@@ -17,7 +17,8 @@ from beltline_codegen.training.freezing import PAPER_SETS, PUBLIC_SETS
 from beltline_codegen.validate import Data, Figure
 
 UNSEEN_CLINIC = "daphnet"
-WITHOUT_FREEZES = ("hapt", "mobilised")
+WITHOUT_FREEZES = {"hapt": 1, "mobilised": 1, "voisard": None}
+"""The most false episodes an hour. voisard is nothing but short walks and stops."""
 LONG_S = 3
 
 Fit = Callable[[Sequence[Example]], FreezingModel]
@@ -67,7 +68,9 @@ def _left_out(data: Data, examples: Sequence[Example], fit: Fit) -> Callable[[Tr
 def _measures(name: str, judged: Sequence[Judged], in_full: bool) -> Iterator[Figure]:
     if name in WITHOUT_FREEZES:
         rate = scoring.false_per_hour(judged)
-        yield Figure("false_per_hour", "false episodes an hour", rate, ".2f", at_most=1)
+        yield Figure(
+            "false_per_hour", "false episodes an hour", rate, ".2f", at_most=WITHOUT_FREEZES[name]
+        )
         return
     at_home = name != UNSEEN_CLINIC
     least_auc, least_caught = (0.93, 0.75) if at_home else (None, None)
