@@ -4,7 +4,7 @@ BIN := .venv/bin
 DATA ?= $(or $(BELTLINE_DATA),../shared)
 
 C_FILES := $(shell find firmware host hil_tests benchmarks -name '*.[ch]')
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 
 .PHONY: demo test lint format firmware sizes bench validate picture generate fuzz clean
 
