@@ -23,22 +23,40 @@ BL_INLINE int32_t vertical(const int16_t *x, const int16_t up_q14[3]) {
         x[0] * up_q14[0] + x[BL_HISTORY_ROW] * up_q14[1] + x[2U * BL_HISTORY_ROW] * up_q14[2], 14);
 }
 
-/* Replaces each value by the sum of the `width` that begin with it. */
-BL_INLINE void add_up(int32_t *values, int32_t count, int32_t width) {
-    int32_t sum = 0;
-    for (int32_t n = 0; n < width - 1; n++) {
-        sum += values[n];
+/* The vertical signal after moving sums of 7, 7 and 5 samples; `smooth[n]` begins at sample n. Each
+ * is a running total less its earlier self, so the totals may wrap, and all three come first. */
+static __attribute__((noinline)) void smooth_vertical(int32_t smooth[BL_WINDOW + 3],
+                                                      const int16_t *x, const int16_t up_q14[3]) {
+    const int16_t up[3] = {up_q14[0], up_q14[1], up_q14[2]};
+    uint32_t *const totals = (uint32_t *)smooth;
+    uint32_t once = 0;
+    uint32_t twice = 0;
+    uint32_t thrice = 0;
+    totals[0] = totals[1] = totals[2] = 0;
+#if defined(BL_SSE2)
+    for (size_t n = 0; n < BL_WINDOW; n++) { /* apart, since a compiler vectorises this */
+        smooth[n + 3U] = vertical(x + n, up);
     }
-    for (int32_t n = 0; n + width <= count; n++) {
-        const int32_t oldest = values[n];
-        sum += values[n + width - 1];
-        values[n] = sum;
-        sum -= oldest;
+#endif
+#pragma GCC unroll 4
+    for (size_t n = 0; n < BL_WINDOW; n++) {
+#if defined(BL_SSE2)
+        once += totals[n + 3U];
+#else
+        once += (uint32_t)vertical(x + n, up);
+#endif
+        twice += once;
+        thrice += twice;
+        totals[n + 3U] = thrice;
+    }
+    for (uint32_t *at = totals; at < totals + BL_WINDOW - 2 * SMOOTHING_DELAY; at++) {
+        *at = at[19] - at[14] + 2U * (at[7] - at[12]) + at[5] - at[0];
     }
 }
 
+/* Whether a value that tops its two neighbours also tops the rest that are near. */
 static bool is_peak(const int32_t *at) {
-    for (int32_t n = 1; n <= NEAR; n++) {
+    for (int32_t n = 2; n <= NEAR; n++) {
         if (at[-n] >= *at || at[n] > *at) {
             return false;
         }
@@ -47,17 +65,21 @@ static bool is_peak(const int32_t *at) {
 }
 
 /* How far the signal rose to this peak; 0 if too little, alone or beside the steps around it. */
-static int32_t rise_to(const int32_t *at) {
-    int32_t before = *at;
+static __attribute__((noinline)) int32_t rise_to(const int32_t *at) {
     int32_t least = *at;
+    for (int32_t n = -RISE; n < 0; n++) {
+        least = at[n] < least ? at[n] : least;
+    }
+    const int32_t rise = *at - least;
+    if (rise <= LEAST_RISE * SMOOTHING_GAIN) {
+        return 0;
+    }
     int32_t most = *at;
     for (int32_t n = -AROUND; n <= AROUND; n++) {
         least = at[n] < least ? at[n] : least;
         most = at[n] > most ? at[n] : most;
-        before = n >= -RISE && n < 0 && at[n] < before ? at[n] : before;
     }
-    const int32_t rise = *at - before;
-    return rise > LEAST_RISE * SMOOTHING_GAIN && 10 * rise > 3 * (most - least) ? rise : 0;
+    return 10 * rise > 3 * (most - least) ? rise : 0;
 }
 
 /* The middle of the climb to a peak, from CLIMB samples before it to the peak itself: the centre of
@@ -78,8 +100,9 @@ static int32_t middle_of_climb(const int16_t *peak, const int16_t up_q14[3]) {
     return (moment + total / 2) / total - CLIMB;
 }
 
-static int32_t sum_of(const int16_t *x, int32_t count) {
+BL_INLINE int32_t sum_of(const int16_t *x, int32_t count) {
     int32_t sum = 0;
+#pragma GCC unroll 10
     for (int32_t n = 0; n < count; n++) {
         sum += x[n];
     }
@@ -89,17 +112,15 @@ static int32_t sum_of(const int16_t *x, int32_t count) {
 uint32_t bl_contacts_find(bl_contact contacts[BL_MOST_CONTACTS], int64_t *last_peak,
                           const bl_history *history, int64_t first, const int16_t up_q14[3]) {
     const int16_t *const x = bl_history_at(history, first);
-    int32_t smooth[BL_WINDOW];
-    for (int32_t n = 0; n < BL_WINDOW; n++) {
-        smooth[n] = vertical(x + n, up_q14);
-    }
-    add_up(smooth, BL_WINDOW, 7);
-    add_up(smooth, BL_WINDOW - 6, 7);
-    add_up(smooth, BL_WINDOW - 12, 5);
+    int32_t smooth[BL_WINDOW + 3];
+    smooth_vertical(smooth, x, up_q14);
 
     uint32_t found = 0;
     for (int32_t n = FIRST_PEAK; n <= LAST_PEAK; n++) {
         const int32_t *const at = &smooth[n - SMOOTHING_DELAY];
+        if (at[1] > at[0] || at[-1] >= at[0]) {
+            continue;
+        }
         const int32_t rise = is_peak(at) && first + n > *last_peak + NEAR ? rise_to(at) : 0;
         if (rise == 0) {
             continue;

@@ -46,11 +46,16 @@ BL_INLINE void bl_history_repeat(bl_history *history, uint32_t source, uint32_t 
 
 /* Makes room for the next hop. */
 BL_INLINE void bl_history_advance(bl_history *history) {
+    /* Aligned, so that the M4 moves four words with one load and one store. */
+    typedef struct __attribute__((may_alias)) {
+        uint32_t words[4];
+    } eight;
+    _Static_assert(BL_HISTORY_ROW % 2U == 0U, "every row begins on a word");
     for (uint32_t axis = 0; axis < 3U; axis++) {
-        int16_t *const row = &history->rows[axis * BL_HISTORY_ROW];
-#pragma GCC unroll 8
-        for (uint32_t n = 0; n < BL_HISTORY_PAST; n += 2U) {
-            bl_store_pair(row + n, bl_load_pair(row + n + BL_HOP));
+        eight *const row = (void *)&history->rows[axis * BL_HISTORY_ROW];
+#pragma GCC unroll 4
+        for (uint32_t n = 0; n < BL_HISTORY_PAST / 8U; n++) {
+            row[n] = row[n + BL_HOP / 8U];
         }
     }
     history->hop += BL_HOP;

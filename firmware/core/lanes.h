@@ -29,10 +29,23 @@ BL_INLINE bl_lanes bl_lanes_gather(const int16_t *const *axes, uint32_t at) {
                           bl_signed(bl_load_pair(axes[2] + at)), 0);
 }
 
-/* (a - least) * gain - middle. Each half of the product fits 16 unsigned bits. */
-BL_INLINE bl_lanes bl_lanes_stretch(bl_lanes a, bl_lanes least, uint32_t gain, bl_lanes middle) {
-    const bl_lanes wide = _mm_mullo_epi16(_mm_sub_epi16(a, least), _mm_set1_epi16((int16_t)gain));
-    return _mm_sub_epi16(wide, middle);
+/* (a - least) * gain. Each half of the product fits 16 unsigned bits. */
+BL_INLINE bl_lanes bl_lanes_stretch(bl_lanes a, bl_lanes least, uint32_t gain) {
+    return _mm_mullo_epi16(_mm_sub_epi16(a, least), _mm_set1_epi16((int16_t)gain));
+}
+
+/* Squared lengths are gathered lane by lane, and then totalled. The spare lane holds zeros. */
+BL_INLINE bl_lanes bl_lanes_add_power(bl_lanes powers, bl_lanes a) {
+    return _mm_add_epi32(powers, _mm_madd_epi16(a, a));
+}
+
+BL_INLINE uint32_t bl_lanes_total(bl_lanes powers) {
+    powers = _mm_add_epi32(powers, _mm_shuffle_epi32(powers, 0x4E));
+    return (uint32_t)_mm_cvtsi128_si32(_mm_add_epi32(powers, _mm_shuffle_epi32(powers, 0xB1)));
+}
+
+BL_INLINE bl_lanes bl_lanes_zero(void) {
+    return _mm_setzero_si128();
 }
 
 BL_INLINE bl_lanes bl_lanes_add(bl_lanes a, bl_lanes b) {
@@ -48,7 +61,15 @@ BL_INLINE bl_lanes bl_lanes_hadd(bl_lanes a, bl_lanes b) {
 }
 
 BL_INLINE bl_lanes bl_lanes_hsub(bl_lanes a, bl_lanes b) {
-    return _mm_sub_epi16(_mm_srai_epi16(_mm_xor_si128(a, b), 1), _mm_andnot_si128(a, b));
+    return _mm_sub_epi16(bl_lanes_hadd(a, b), b);
+}
+
+BL_INLINE bl_lanes bl_lanes_uhadd(bl_lanes a, bl_lanes b) {
+    return _mm_add_epi16(_mm_and_si128(a, b), _mm_srli_epi16(_mm_xor_si128(a, b), 1));
+}
+
+BL_INLINE bl_lanes bl_lanes_uhsub(bl_lanes a, bl_lanes b) {
+    return _mm_sub_epi16(bl_lanes_uhadd(a, b), b);
 }
 
 /* Negating a half is exact, since the transform never reaches -32768. */
@@ -87,6 +108,22 @@ BL_INLINE bl_lanes bl_lanes_turn(bl_lanes a, bl_pair factor_q15) {
                         _mm_slli_epi32(_mm_srli_epi32(imaginary, 15), 16));
 }
 
+/* bl_root_q14 of four values below 2^31. SSE2 can neither count leading zeros nor look up a table,
+ * but a conversion to float does the one, and a square root gives the very entries of the other. */
+BL_INLINE bl_lanes bl_lanes_root_q14(bl_lanes values) {
+    /* Clearing the ninth bit keeps the conversion from rounding into the eight above it. */
+    const __m128i bits =
+        _mm_castps_si128(_mm_cvtepi32_ps(_mm_andnot_si128(_mm_srli_epi32(values, 8), values)));
+    const __m128 middle = _mm_castsi128_ps(
+        _mm_or_si128(_mm_and_si128(bits, _mm_set1_epi32(0x007F0000)), _mm_set1_epi32(0x49808000)));
+    const __m128 octave = _mm_castsi128_ps(_mm_and_si128(bits, _mm_set1_epi32(0x7F800000)));
+    const __m128i mantissa_q10 = _mm_cvtps_epi32(_mm_sqrt_ps(middle));
+    const __m128i exponent_q4 = _mm_cvtps_epi32(_mm_sqrt_ps(_mm_mul_ps(octave, _mm_set1_ps(256))));
+    const __m128i odd =
+        _mm_mul_epu32(_mm_srli_epi64(mantissa_q10, 32), _mm_srli_epi64(exponent_q4, 32));
+    return _mm_or_si128(_mm_mul_epu32(mantissa_q10, exponent_q4), _mm_slli_epi64(odd, 32));
+}
+
 #else
 
 #define BL_LANES 1U
@@ -97,6 +134,9 @@ typedef bl_pair bl_lanes;
 #define bl_lanes_sub bl_sub16
 #define bl_lanes_hadd bl_hadd16
 #define bl_lanes_hsub bl_hsub16
+#define bl_lanes_root_q14 bl_root_q14
+#define bl_lanes_uhadd bl_uhadd16
+#define bl_lanes_uhsub bl_uhsub16
 #define bl_lanes_hadd_j bl_hadd_j
 #define bl_lanes_hsub_j bl_hsub_j
 
@@ -113,8 +153,20 @@ BL_INLINE bl_lanes bl_lanes_gather(const int16_t *const *axes, uint32_t at) {
 }
 
 /* Neither half of the product passes 16 bits, so one multiplication serves both. */
-BL_INLINE bl_lanes bl_lanes_stretch(bl_lanes a, bl_lanes least, uint32_t gain, bl_lanes middle) {
-    return bl_sub16(bl_sub16(a, least) * gain, middle);
+BL_INLINE bl_lanes bl_lanes_stretch(bl_lanes a, bl_lanes least, uint32_t gain) {
+    return bl_sub16(a, least) * gain;
+}
+
+BL_INLINE bl_lanes bl_lanes_add_power(bl_lanes powers, bl_lanes a) {
+    return (uint32_t)bl_smlad(a, a, bl_signed(powers));
+}
+
+BL_INLINE uint32_t bl_lanes_total(bl_lanes powers) {
+    return powers;
+}
+
+BL_INLINE bl_lanes bl_lanes_zero(void) {
+    return 0;
 }
 
 /* Swapping the halves of b gives j times its conjugate. */

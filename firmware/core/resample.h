@@ -39,7 +39,8 @@ void bl_resample_retime(bl_resampler *resampler, uint32_t period_ns);
 uint32_t bl_resample_feed(bl_resampler *resampler, const int16_t *xyz, uint32_t step,
                           uint32_t count);
 
-/* Writes up to `most` outputs to each of three rows `stride` apart, and returns how many. */
+/* Writes up to `most` outputs, and no more than a hop, to each of three rows `stride` apart.
+ * Returns how many. */
 uint32_t bl_resample_pull(bl_resampler *resampler, int16_t *rows, uint32_t stride, uint32_t most);
 
 /* Whether an output is ready. */

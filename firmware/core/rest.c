@@ -17,20 +17,36 @@ BL_INLINE bl_lanes tapered(const bl_pair *bin) {
     return bl_lanes_hsub(blend, near);
 }
 
+/* Three lengths add up to at most the root of three times their squares. 9/16 is less than the
+ * root of a third by more than bl_root_q14 can err, so a bin of this power cannot pass the peak. */
+static uint32_t harmless_power(uint32_t peak_q14) {
+    const uint32_t length = (bl_max(peak_q14 >> 14U, 1U) - 1U) * 9U / 16U;
+    return length * length;
+}
+
 uint8_t bl_rest_peak_bin(const bl_spectrum *spectrum) {
     uint32_t peak_q14 = 0;
     uint32_t peak_bin = FIRST_BIN;
+    uint32_t harmless = 0;
     for (uint32_t k = FIRST_BIN; k <= LAST_BIN; k++) {
         bl_pair bin[BL_AXIS_SLOTS];
+        bl_lanes powers = bl_lanes_zero();
 #pragma GCC unroll 3
         for (uint32_t axis = 0; axis < 3U; axis += BL_LANES) {
-            bl_lanes_store(bin + axis,
-                           tapered((const bl_pair *)spectrum->bins + k * BL_AXIS_SLOTS + axis));
+            const bl_lanes lanes =
+                tapered((const bl_pair *)spectrum->bins + k * BL_AXIS_SLOTS + axis);
+            bl_lanes_store(bin + axis, lanes);
+            powers = bl_lanes_add_power(powers, lanes);
+            bl_in_order();
+        }
+        if (bl_lanes_total(powers) <= harmless) {
+            continue;
         }
         const uint32_t amplitude_q14 = bl_amplitude_q14(bin);
         if (amplitude_q14 > peak_q14) {
             peak_q14 = amplitude_q14;
             peak_bin = k;
+            harmless = harmless_power(peak_q14);
         }
     }
     return (uint8_t)peak_bin;
@@ -38,21 +54,21 @@ uint8_t bl_rest_peak_bin(const bl_spectrum *spectrum) {
 
 void bl_rest_add_jerk(bl_jerk *jerk, const bl_history *history, uint32_t moving_q6) {
     const int16_t *const x = bl_history_at(history, history->hop + 2 - JERK_TAPS);
-    for (uint32_t n = 0; n < BL_HOP; n += 2U) {
-        int32_t sums[3];
-        bl_dot3(bl_jerk_taps_q12, x + n, BL_HISTORY_ROW, JERK_TAPS, sums);
-        uint32_t power = 0;
-#pragma GCC unroll 3
-        for (uint32_t axis = 0; axis < 3U; axis++) {
-            const int32_t part_q6 = bl_sat16(bl_round_shift(sums[axis], 12));
-            power += (uint32_t)(part_q6 * part_q6);
-        }
-        const uint32_t length_q6 = (bl_root_q14(power) + (1U << 13U)) >> 14U;
-        jerk->sum_q6 += length_q6;
-        if (length_q6 > moving_q6) {
-            jerk->moving_samples++;
-            jerk->moving_sum_q6 += length_q6;
-        }
+    uint32_t powers[BL_HOP / 2U];
+    for (uint32_t n = 0; n < BL_HOP / 2U; n++) {
+        int32_t q6[3];
+        bl_filter3(bl_jerk_taps_q12, x + 2U * n, BL_HISTORY_ROW, JERK_TAPS, 12, q6);
+        powers[n] =
+            (uint32_t)(q6[0] * q6[0]) + (uint32_t)(q6[1] * q6[1]) + (uint32_t)(q6[2] * q6[2]);
     }
-    jerk->samples += BL_HOP / 2U;
+    bl_jerk sums = *jerk;
+    for (uint32_t n = 0; n < BL_HOP / 2U; n++) {
+        const uint32_t length_q6 = (bl_root_q14(powers[n]) + (1U << 13U)) >> 14U;
+        const uint32_t moving = length_q6 > moving_q6 ? 1U : 0U;
+        sums.sum_q6 += length_q6;
+        sums.moving_samples += moving;
+        sums.moving_sum_q6 += moving * length_q6;
+    }
+    sums.samples += BL_HOP / 2U;
+    *jerk = sums;
 }

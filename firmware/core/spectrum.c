@@ -36,12 +36,13 @@ void bl_extent_of(bl_extent *extent, const int16_t *const axes[3], uint32_t firs
         bl_pair least = bl_load_pair(x);
         bl_pair most = least;
         int32_t sum = 0;
-        for (; x < end; x += 8) {
-#pragma GCC unroll 4
-            for (uint32_t i = 0; i < 8U; i += 2U) {
-                const bl_pair two = bl_load_pair(x + i);
-                bl_widen(two, &least, &most);
-                sum = bl_smlad(two, bl_pack(1, 1), sum);
+        for (; x < end; x += 32) {
+#pragma GCC unroll 8
+            for (uint32_t i = 0; i < 32U; i += 4U) {
+                const bl_pair a = bl_load_pair(x + i);
+                const bl_pair b = bl_load_pair(x + i + 2U);
+                sum = bl_smlad(a, bl_pack(1, 1), bl_smlad(b, bl_pack(1, 1), sum));
+                bl_widen(a, b, &least, &most);
             }
         }
 #endif
@@ -71,6 +72,18 @@ BL_INLINE void butterfly(bl_lanes x[4]) {
     x[3] = bl_lanes_hadd_j(even_difference, odd_difference);
 }
 
+/* The same of unsigned values less `middle`, which cancels in every term but the first. */
+BL_INLINE void butterfly_about(bl_lanes x[4], bl_lanes middle) {
+    const bl_lanes even_sum = bl_lanes_uhadd(x[0], x[2]);
+    const bl_lanes even_difference = bl_lanes_uhsub(x[0], x[2]);
+    const bl_lanes odd_sum = bl_lanes_uhadd(x[1], x[3]);
+    const bl_lanes odd_difference = bl_lanes_uhsub(x[1], x[3]);
+    x[0] = bl_lanes_sub(bl_lanes_uhadd(even_sum, odd_sum), middle);
+    x[1] = bl_lanes_hsub_j(even_difference, odd_difference);
+    x[2] = bl_lanes_uhsub(even_sum, odd_sum);
+    x[3] = bl_lanes_hadd_j(even_difference, odd_difference);
+}
+
 BL_INLINE void store_turned(bl_lanes *to, uint32_t step, const bl_lanes x[4],
                             const bl_pair *turns) {
     to[0] = x[0];
@@ -82,13 +95,14 @@ BL_INLINE void store_turned(bl_lanes *to, uint32_t step, const bl_lanes x[4],
 static __attribute__((noinline)) void first_stage(bl_lanes *restrict work,
                                                   const int16_t *const *restrict axes,
                                                   bl_lanes least, uint32_t gain, bl_lanes middle) {
+    bl_lanes x[4];
+#pragma GCC unroll 2
     for (uint32_t n = 0; n < 16U; n++) {
-        bl_lanes x[4];
 #pragma GCC unroll 4
         for (uint32_t i = 0; i < 4U; i++) {
-            x[i] = bl_lanes_stretch(bl_lanes_gather(axes, 2U * n + 32U * i), least, gain, middle);
+            x[i] = bl_lanes_stretch(bl_lanes_gather(axes, 2U * n + 32U * i), least, gain);
         }
-        butterfly(x);
+        butterfly_about(x, middle);
         store_turned(work + n, 16U, x, &bl_fft_turns_q15[3U * n]);
     }
 }
@@ -107,6 +121,7 @@ static __attribute__((noinline)) void later_stages(bl_lanes *restrict z, bl_lane
         } else {
             store_turned(work + n, 4U, x, &bl_fft_turns_q15[12U * n]);
         }
+        bl_in_order();
     }
 #pragma GCC unroll 4
     for (uint32_t n = 0; n < 16U; n += 4U) {
@@ -120,9 +135,12 @@ static __attribute__((noinline)) void later_stages(bl_lanes *restrict z, bl_lane
 }
 
 void bl_complex_transform(bl_lanes z[POINTS], const int16_t *const *signals) {
-    const bl_pair zeros[BL_LANES] = {0};
+    bl_pair lowest[BL_LANES];
+    for (uint32_t lane = 0; lane < BL_LANES; lane++) {
+        lowest[lane] = bl_pack(INT16_MIN, INT16_MIN);
+    }
     bl_lanes work[POINTS];
-    first_stage(work, signals, bl_lanes_load(zeros), 1U, bl_lanes_load(zeros));
+    first_stage(work, signals, bl_lanes_load(lowest), 1U, bl_lanes_load(lowest));
     for (uint32_t quarter = 0; quarter < 4U; quarter++) {
         later_stages(z + quarter, work + 16U * quarter);
     }
@@ -135,7 +153,7 @@ static __attribute__((noinline)) void separate(bl_pair *restrict bins, const bl_
     /* Z[32] is its own partner, and twice its imaginary part would overflow. */
     bl_lanes_store(bins + POINTS / 2U * BL_AXIS_SLOTS,
                    bl_lanes_add_conjugate(bl_lanes_sub(z[0], z[0]), z[POINTS / 2U]));
-#pragma GCC unroll 4
+#pragma GCC unroll 31
     for (uint32_t k = 1; k < POINTS / 2U; k++) {
         const bl_lanes low = z[k];
         const bl_lanes high = z[POINTS - k];

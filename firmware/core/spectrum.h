@@ -25,7 +25,7 @@ typedef struct {
     uint32_t gain_q1; /* 1 to 2,048 */
 } bl_spectrum;
 
-/* Measures `count` samples, a multiple of 8 up to 128, from sample `first` of each axis. */
+/* Measures `count` samples, a multiple of 32 up to 128, from sample `first` of each axis. */
 void bl_extent_of(bl_extent *extent, const int16_t *const axes[3], uint32_t first, uint32_t count);
 
 /* Makes `extent` take in `other`. */

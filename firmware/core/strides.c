@@ -5,7 +5,19 @@
 /* From counts in q8 to fluency in q8: 2^32 * 1.54 * 9.80665 / 8192. */
 #define SCALE_Q32 7917924U
 
-_Static_assert(BL_LONGEST_STRIDE % 8 == 0, "padded taps fit");
+#define MOST_BINS (BL_LONGEST_STRIDE / 4U)
+#if defined(BL_SSE2)
+#define GROUP 8U /* samples that are transformed together */
+#else
+#define GROUP 4U
+#endif
+
+_Static_assert(BL_LONGEST_STRIDE % GROUP == 0, "the last group fits");
+
+/* A stride's samples, the last group filled with zeros. */
+typedef struct {
+    _Alignas(4) int16_t axes[3][GROUP];
+} group;
 
 /* The cosine of a turn in q16. */
 static int32_t cosine_q14(uint32_t turn_q16) {
@@ -13,46 +25,136 @@ static int32_t cosine_q14(uint32_t turn_q16) {
     return near[0] + bl_round_shift((near[1] - near[0]) * (int32_t)(turn_q16 & 511U), 9);
 }
 
+/* Rounded taps do not quite add up to zero, and so let some gravity through. Bin k visits the same
+ * points of the circle as the greatest common divisor of k and the length does. */
+static void find_leaks(bl_pair leaks_q15[MOST_BINS + 1U], const bl_pair *circle_q15,
+                       uint32_t length) {
+    for (uint32_t divisor = 1; divisor <= length / 4U; divisor++) {
+        if (length % divisor != 0U) {
+            continue;
+        }
+        bl_pair sum = 0;
+        for (uint32_t n = 0; n < length; n += divisor) {
+            sum = bl_add16(sum, circle_q15[n]);
+        }
+        const bl_pair leak =
+            bl_pack(bl_low(sum) * (int32_t)divisor, bl_high(sum) * (int32_t)divisor);
+        for (uint32_t k = divisor; k <= length / 4U; k += divisor) {
+            leaks_q15[k] = leak;
+        }
+    }
+}
+
+/* The sums of each axis with the cosines and with the sines of bin k. The circle goes on past its
+ * `length` for long enough that a group's taps need no wrapping. */
+static __attribute__((noinline)) void correlate(int32_t sums[2][3], const group *samples,
+                                                const bl_pair *circle_q15, size_t length,
+                                                size_t k) {
+    const group *const end = samples + (length + GROUP - 1U) / GROUP;
+#if defined(BL_SSE2)
+    const size_t leap = GROUP * k - (GROUP * k >= length ? length : 0U);
+    __m128i parts[2][3] = {0};
+    for (size_t place = 0; samples < end; samples++) {
+        __m128i twos[4];
+#pragma GCC unroll 4
+        for (size_t i = 0; i < 4U; i++) {
+            const bl_pair *const tap = circle_q15 + place + 2U * i * k;
+            twos[i] = _mm_unpacklo_epi16(_mm_cvtsi32_si128(bl_signed(tap[0])),
+                                         _mm_cvtsi32_si128(bl_signed(tap[k])));
+        }
+        const __m128i first = _mm_unpacklo_epi32(twos[0], twos[1]);
+        const __m128i last = _mm_unpacklo_epi32(twos[2], twos[3]);
+        const __m128i cosines = _mm_unpacklo_epi64(first, last);
+        const __m128i sines = _mm_unpackhi_epi64(first, last);
+#pragma GCC unroll 3
+        for (size_t axis = 0; axis < 3U; axis++) {
+            const __m128i eight = _mm_loadu_si128((const void *)samples->axes[axis]);
+            parts[0][axis] = _mm_add_epi32(parts[0][axis], _mm_madd_epi16(eight, cosines));
+            parts[1][axis] = _mm_add_epi32(parts[1][axis], _mm_madd_epi16(eight, sines));
+        }
+        place += leap;
+        place -= place >= length ? length : 0U;
+    }
+    bl_store_three(sums[0], bl_totals(parts[0]));
+    bl_store_three(sums[1], bl_totals(parts[1]));
+#else
+    int32_t parts[2][3] = {{0, 0, 0}, {0, 0, 0}};
+    const bl_pair *tap = circle_q15;
+    do {
+#pragma GCC unroll 2
+        for (size_t n = 0; n < GROUP; n += 2U, tap += 2U * k) {
+            const bl_pair cosines = bl_lows(tap[0], tap[k]);
+            const bl_pair sines = bl_highs(tap[0], tap[k]);
+#pragma GCC unroll 3
+            for (size_t axis = 0; axis < 3U; axis++) {
+                const bl_pair two = bl_load_pair(&samples->axes[axis][n]);
+                parts[0][axis] = bl_smlad(two, cosines, parts[0][axis]);
+                parts[1][axis] = bl_smlad(two, sines, parts[1][axis]);
+                bl_in_order();
+            }
+        }
+        tap -= tap >= circle_q15 + length ? length : 0U;
+    } while (++samples < end);
+#pragma GCC unroll 3
+    for (size_t axis = 0; axis < 3U; axis++) {
+        sums[0][axis] = parts[0][axis];
+        sums[1][axis] = parts[1][axis];
+    }
+#endif
+}
+
+/* Copies the samples into groups, and gives their means. */
+static void gather(group *samples, int32_t mean[3], const int16_t *x, uint32_t length) {
+    for (uint32_t axis = 0; axis < 3U; axis++, x += BL_HISTORY_ROW) {
+        group *to = samples;
+        int32_t sum = 0;
+        uint32_t n = 0;
+        for (; n + GROUP <= length; n += GROUP, to++) {
+#pragma GCC unroll 4
+            for (uint32_t i = 0; i < GROUP; i += 2U) {
+                const bl_pair two = bl_load_pair(x + n + i);
+                bl_store_pair(&to->axes[axis][i], two);
+                sum = bl_smlad(two, bl_pack(1, 1), sum);
+            }
+        }
+        for (uint32_t i = 0; n < length && i < GROUP; i++) {
+            to->axes[axis][i] = (int16_t)(n + i < length ? x[n + i] : 0);
+            sum += to->axes[axis][i];
+        }
+        mean[axis] = sum / (int32_t)length;
+    }
+}
+
 /* Strides have any length, so this is a plain transform. The division by the length is in the
  * taps, which then add up to at most 2^15: a sum stays below 2^30. */
 uint16_t bl_fluency_q8(const int16_t *x, uint32_t length) {
-    bl_pair circle_q15[BL_LONGEST_STRIDE];
-    int16_t taps_q15[2][BL_LONGEST_STRIDE];
-    const uint32_t padded = (length + 7U) & ~7U;
-    int32_t mean[3] = {0, 0, 0};
+    bl_pair circle_q15[BL_LONGEST_STRIDE + (GROUP - 1U) * MOST_BINS];
     for (uint32_t n = 0; n < length; n++) {
         const uint32_t turn_q16 = (n << 16U) / length;
         circle_q15[n] = bl_pack(2 * cosine_q14(turn_q16) / (int32_t)length,
                                 2 * cosine_q14(turn_q16 + 0xC000U) / (int32_t)length);
-#pragma GCC unroll 3
-        for (uint32_t axis = 0; axis < 3U; axis++) {
-            mean[axis] += x[axis * BL_HISTORY_ROW + n];
-        }
     }
-    for (uint32_t n = length; n < padded; n++) {
-        taps_q15[0][n] = taps_q15[1][n] = 0;
+    for (uint32_t n = 0; n < (GROUP - 1U) * (length / 4U); n++) {
+        circle_q15[length + n] = circle_q15[n];
     }
+    bl_pair leaks_q15[MOST_BINS + 1U];
+    find_leaks(leaks_q15, circle_q15, length);
+    group samples[BL_LONGEST_STRIDE / GROUP];
+    int32_t mean[3];
+    gather(samples, mean, x, length);
+
     uint32_t sum_q8 = 0;
     for (uint32_t k = 1; k <= length / 4U; k++) {
-        /* Rounded taps do not quite add up to zero; what they let through of gravity comes off. */
-        bl_pair leak = 0;
-        for (uint32_t n = 0, place = 0; n < length; n++) {
-            taps_q15[0][n] = (int16_t)bl_low(circle_q15[place]);
-            taps_q15[1][n] = (int16_t)bl_high(circle_q15[place]);
-            leak = bl_add16(leak, circle_q15[place]);
-            place += k;
-            place -= place >= length ? length : 0U;
-        }
+        int32_t sums[2][3];
+        correlate(sums, samples, circle_q15, length, k);
         uint32_t power = 0;
-        for (uint32_t part = 0; part < 2U; part++) {
-            int32_t sums[3];
-            bl_dot3(taps_q15[part], x, BL_HISTORY_ROW, padded, sums);
-            for (uint32_t axis = 0; axis < 3U; axis++) {
-                const int32_t gravity =
-                    (part == 0U ? bl_low(leak) : bl_high(leak)) * (mean[axis] / (int32_t)length);
-                const int32_t counts = bl_round_shift(sums[axis] - gravity, 15);
-                power += (uint32_t)(counts * counts);
-            }
+#pragma GCC unroll 3
+        for (uint32_t axis = 0; axis < 3U; axis++) {
+            const int32_t real =
+                bl_round_shift(sums[0][axis] - bl_low(leaks_q15[k]) * mean[axis], 15);
+            const int32_t imaginary =
+                bl_round_shift(sums[1][axis] - bl_high(leaks_q15[k]) * mean[axis], 15);
+            power += (uint32_t)(real * real) + (uint32_t)(imaginary * imaginary);
         }
         sum_q8 += bl_root_q14(power) >> 6U;
     }

@@ -80,6 +80,15 @@ BL_INLINE words distance_of_six(bl_pair a, bl_pair b, bl_pair c, const int16_t *
             : "r"(a), "r"(b), "r"(c)
             : "cc", "memory");
     return sum;
+#elif defined(BL_SSE2)
+    const __m128i vector = _mm_unpacklo_epi64(_mm_loadl_epi64((const void *)*at),
+                                              _mm_cvtsi32_si128(bl_signed(bl_load_pair(*at + 4))));
+    const __m128i gap =
+        _mm_subs_epi16(_mm_setr_epi32(bl_signed(a), bl_signed(b), bl_signed(c), 0), vector);
+    int32_t squares[3];
+    bl_store_three(squares, _mm_madd_epi16(gap, gap));
+    *at += 6;
+    return split((uint64_t)(uint32_t)squares[0] + (uint32_t)squares[1] + (uint32_t)squares[2]);
 #else
     const int16_t *const vector = *at;
     *at += 6;

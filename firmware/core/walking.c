@@ -2,12 +2,14 @@
 
 /* No sum of these powers passes the spectrum's 2^32: `up` is at most 0.1% longer than one. */
 static uint32_t power_of(const bl_spectrum *spectrum, uint32_t first, uint32_t last) {
-    int32_t sum = 0;
+    bl_lanes powers = bl_lanes_zero();
     for (uint32_t k = first; k <= last; k++) {
-        const bl_pair *const bin = spectrum->bins[k];
-        sum = bl_smlad(bin[0], bin[0], bl_smlad(bin[1], bin[1], bl_smlad(bin[2], bin[2], sum)));
+#pragma GCC unroll 3
+        for (uint32_t axis = 0; axis < 3U; axis += BL_LANES) {
+            powers = bl_lanes_add_power(powers, bl_lanes_load(&spectrum->bins[k][axis]));
+        }
     }
-    return (uint32_t)sum;
+    return bl_lanes_total(powers);
 }
 
 static uint32_t vertical_power(const bl_spectrum *spectrum, const int16_t up_q14[3], uint32_t first,
