@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from beltline import scan
 from beltline.errors import BeltlineError
 from beltline.events import MINUTE_NS
 from beltline.operations import Counts, Operation, Push, Stamp, Start, Stop, steady, to_counts
@@ -49,10 +50,22 @@ def _typical_step_s(time_s: Floats) -> float:
 def _even_step_s(time_s: Floats) -> float | None:
     """The step, if no stamp strays from an even grid by more than rounding or one lost sample."""
     step_s = float(time_s[-1] - time_s[0]) / (len(time_s) - 1)
-    strays = np.arange(len(time_s), dtype=float)
-    strays *= -step_s
-    strays += time_s
-    return step_s if np.ptp(strays) <= max(1.5 * step_s, 0.011) else None
+    return step_s if scan.stray_s(time_s, step_s) <= max(1.5 * step_s, 0.011) else None
+
+
+def _gaps_s(time_s: Floats, previous_s: float | None) -> dict[int, float]:
+    """The length of each gap, by the sample that follows it."""
+    before_s = time_s[0] if previous_s is None else previous_s
+    shortest_s, longest_s = scan.step_range_s(time_s)
+    if shortest_s >= 0 and longest_s <= GAP_S and 0 <= time_s[0] - before_s <= GAP_S:
+        return {}
+    steps = np.diff(time_s, prepend=before_s)
+    if steps.min() < 0:
+        raise BeltlineError(
+            f"time runs backwards at {time_s[steps.argmin()]:.3f} s: "
+            "sort the samples, or split the recording there"
+        )
+    return {int(at): float(steps[at]) for at in np.flatnonzero(steps > GAP_S)}
 
 
 class Feed:
@@ -86,16 +99,10 @@ class Feed:
                 held = None
             if len(time_s) == 0:
                 continue
-            steps = np.diff(time_s, prepend=time_s[0] if previous_s is None else previous_s)
-            if steps.min() < 0:
-                raise BeltlineError(
-                    f"time runs backwards at {time_s[steps.argmin()]:.3f} s: "
-                    "sort the samples, or split the recording there"
-                )
-            edges = [0, *np.flatnonzero(steps[1:] > GAP_S) + 1, len(time_s)]
-            for first, end in pairwise(edges):
-                if steps[first] > GAP_S:
-                    self._gaps, self._gap_s = self._gaps + 1, self._gap_s + float(steps[first])
+            gaps_s = _gaps_s(time_s, previous_s)
+            for first, end in pairwise(sorted({0, *gaps_s, len(time_s)})):
+                if first in gaps_s:
+                    self._gaps, self._gap_s = self._gaps + 1, self._gap_s + gaps_s[first]
                     yield from self._stop()
                 begins_late = self._period_s is None and end - first < _ENOUGH_FOR_A_RATE
                 if end == len(time_s) and begins_late and not is_last:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from beltline import scan
 from beltline.errors import BeltlineError
 from beltline.operations import Counts, to_counts
 from beltline.recording import CHUNK_SAMPLES, Floats, Stream
@@ -31,7 +32,7 @@ def _gravity_g(acc_g: Floats) -> float:
     """The usual length of the signal's mean over a second or so, which is gravity's."""
     length = min(_PROBE_SAMPLES, len(acc_g))
     firsts = np.linspace(0, len(acc_g) - length, _PROBES).astype(int)
-    means = acc_g[firsts[:, None] + np.arange(length)].mean(axis=1)
+    means = np.ones(length) @ acc_g.take(firsts[:, None] + np.arange(length), axis=0) / length
     return float(np.median(np.hypot.reduce(means, axis=1)))
 
 
@@ -80,16 +81,9 @@ class Screen:
         time_s = np.concatenate(times) if len(times) > 1 else times[0]
         acc_g = np.concatenate(samples) if len(samples) > 1 else samples[0]
         with np.errstate(all="ignore"):
-            if not np.isfinite(acc_g.sum() + time_s.sum()):
-                whole = np.isfinite(acc_g).all(axis=1) & np.isfinite(time_s)
-                self._holes += int((~whole).sum())
-                time_s, acc_g = time_s[whole], acc_g[whole]
-            counts = to_counts(acc_g)
-            # Loggers write zeros for samples that they do not have; a body never weighs nothing.
-            real = (counts[:, 0] | counts[:, 1] | counts[:, 2]) != 0
-            if not real.all():
-                self._weightless += int((~real).sum())
-                time_s, acc_g, counts = time_s[real], acc_g[real], counts[real]
+            counts = scan.flawless_counts(acc_g)
+            if counts is None or not np.isfinite(time_s).all():
+                time_s, acc_g, counts = self._without_flaws(time_s, acc_g)
             if len(time_s) == 0:
                 return time_s, counts
             gravity_g = _gravity_g(acc_g)
@@ -101,6 +95,19 @@ class Screen:
         self._kept += len(time_s)
         self._gravities_g.append(gravity_g)
         return time_s, counts
+
+    def _without_flaws(self, time_s: Floats, acc_g: Floats) -> tuple[Floats, Floats, Counts]:
+        if not np.isfinite(acc_g.sum() + time_s.sum()):
+            whole = np.isfinite(acc_g).all(axis=1) & np.isfinite(time_s)
+            self._holes += int((~whole).sum())
+            time_s, acc_g = time_s[whole], acc_g[whole]
+        counts = to_counts(acc_g)
+        # Loggers write zeros for samples that they do not have; a body never weighs nothing.
+        real = (counts[:, 0] | counts[:, 1] | counts[:, 2]) != 0
+        if not real.all():
+            self._weightless += int((~real).sum())
+            time_s, acc_g, counts = time_s[real], acc_g[real], counts[real]
+        return time_s, acc_g, counts
 
     def conclude(self) -> None:
         """After the last block: refuse the recording, or fill `warnings`."""

@@ -10,7 +10,7 @@ FOLDERS = [Path("firmware/core"), Path("firmware/generated"), Path("host/beltlin
 _COMMENT = re.compile(r"/\*.*?\*/", re.DOTALL)
 _STRUCTURE = re.compile(r"^(?:typedef )?struct (\w+ )?\{(.*?)^\} ?(\w*);", re.DOTALL | re.MULTILINE)
 _LENGTH = re.compile(r"\[[^]]+]")
-_PROTOTYPE = re.compile(r"^\w[^;{}#]*\bbl_(?:core|collector)_\w+\([^;{]*\);", re.MULTILINE)
+_PROTOTYPE = re.compile(r"^\w[^;{}#]*\bbl_(?:core|collector|scan)_\w+\([^;{]*\);", re.MULTILINE)
 
 
 def _declarations() -> str:
@@ -36,13 +36,15 @@ builder = FFI()
 builder.cdef(_declarations())
 builder.set_source(
     "beltline._core",
-    '#include "collector.h"',
+    '#include "collector.h"\n#include "scan.h"',
     sources=[
         *(str(path) for path in sorted(FOLDERS[0].glob("*.c"))),
         "firmware/generated/dsp_tables.c",
         "host/beltline/binding/collector.c",
+        "host/beltline/binding/scan.c",
     ],
     depends=[str(path) for folder in FOLDERS for path in folder.glob("*.h")],
     include_dirs=[str(folder) for folder in FOLDERS],
+    libraries=["m"],
     extra_compile_args=["-std=c11", "-O3", "-fvisibility=hidden"],
 )
