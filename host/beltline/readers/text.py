@@ -20,6 +20,7 @@ from beltline.readers import limits
 from beltline.readers.cells import SEPARATORS
 from beltline.readers.dressing import Dressing
 from beltline.readers.encoding import LEGACY, LEGACY_NOTE, detect_encoding
+from beltline.readers.footer import FOOTER_ROWS, without_footer
 from beltline.readers.layout import (
     COMMENT,
     MISSING,
@@ -100,7 +101,7 @@ class TextTable:
 
         def ahead(pool: ThreadPoolExecutor) -> Iterator[Future[tuple[T, int]]]:
             pending: deque[Future[tuple[T, int]]] = deque()
-            for block in self._blocks():
+            for block in self._samples():
                 pending.append(pool.submit(work, block))
                 if len(pending) > _THREADS + 1:
                     yield pending.popleft()
@@ -133,6 +134,18 @@ class TextTable:
             ) from None
         decoder.reset()
         return (decoder.decode(block).encode() for block in self._source.blocks(size))
+
+    def _samples(self) -> Iterator[bytes | memoryview]:
+        """The data, in blocks of whole lines, without a footer of statistics."""
+        return without_footer(
+            self._blocks(),
+            lambda line: split(self._plain(line).strip("\r\n"), self._layout.separator),
+            self._layout.kinds,
+            {cell for column in self.columns for cell in column.cells[:-FOOTER_ROWS]},
+            lambda count: self.notes.warn(
+                "footer", f"left out a footer with {counted(count, 'labelled row')} of numbers"
+            ),
+        )
 
     def _blocks(self) -> Iterator[bytes | memoryview]:
         """The data, in blocks of whole lines."""

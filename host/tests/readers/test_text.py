@@ -224,6 +224,36 @@ def test_comments_a_repeated_header_and_a_footer_hold_no_samples(read):
     assert recording.warnings == ["left out 2 lines of text among rows"]
 
 
+@pytest.mark.parametrize("block_bytes", [41, 2 << 20])
+@pytest.mark.parametrize(
+    ("header", "template", "footer"),
+    [
+        ("x,y,z", "{x},{y},{z}", "Mean,0.5,0.25,0.125"),
+        ("x,y,z", "{x},{y},{z}", "0.5,0.25,0.125,SD"),
+        ("temp,x,y,z", "21.5,{x},{y},{z}", "Keskiarvo,0.5,0.25,0.125"),
+        ("activity,x,y,z", "walk,{x},{y},{z}", "Mean,0.5,0.25,0.125"),
+        (",x,y,z", ",{x},{y},{z}", "Std. dev.:,0.5,0.25,0.125"),
+        ("time,x,y,z", "{s},{x},{y},{z}", "Average,0.5,0.25,0.125"),
+    ],
+)
+def test_a_footer_of_statistics_is_no_sample(
+    read, monkeypatch, header, template, footer, block_bytes
+):
+    monkeypatch.setattr(text, "BLOCK_BYTES", block_bytes)
+    recording = read(header, [*rows(template), "", footer, footer], rate_hz=50)
+    assert_right(recording)
+    assert recording.warnings == ["left out a footer with 2 labelled rows of numbers"]
+
+
+@pytest.mark.parametrize(("usual", "last"), [("", "stop"), ("walk", "sit"), ("max", "max")])
+def test_a_marker_on_the_last_sample_is_no_footer(read, usual, last):
+    lines = list(rows(usual + ",{x},{y},{z}"))
+    lines[-1] = last + lines[-1].removeprefix(usual)
+    recording = read("marker,x,y,z", lines, rate_hz=50)
+    assert_right(recording)
+    assert not recording.warnings
+
+
 @pytest.mark.parametrize(
     "missing", ["nan,nan,nan", ",,", "0.1,,0.3", "0.1,0.", "inf,0,1", "#DIV/0!,0,1"]
 )
