@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
 from beltline.errors import BeltlineError
+from beltline.masks import stretches
 from beltline.recording import Floats, Recording
 
 Mask = NDArray[np.bool_]
@@ -53,8 +54,7 @@ class Trial:
 
     def spans_s(self, label: str) -> Floats:
         """A label's stretches as rows of (start, end)."""
-        edges = np.diff(self.labels[label].astype(np.int8), prepend=0, append=0)
-        return np.flatnonzero(edges).reshape(-1, 2) / self.rate_hz
+        return stretches(self.labels[label]) / self.rate_hz
 
 
 def mask_of(spans_s: Iterable[Iterable[float]], samples: int, rate_hz: float) -> Mask:

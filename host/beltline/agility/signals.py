@@ -9,8 +9,9 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import CubicSpline
 
 from beltline.errors import BeltlineError
-from beltline.fitting.arrays import Array, stretches
+from beltline.fitting.arrays import Array
 from beltline.fitting.motion import Motion
+from beltline.masks import stretches
 
 RATE_HZ = 100
 SHORTEST_S, LONGEST_S = 2, 600

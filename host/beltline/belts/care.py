@@ -11,7 +11,7 @@ import tzlocal
 from beltline import tables
 from beltline.device import Belt, Refused
 from beltline.readers.zones import find_zone
-from beltline.summary.words import counted
+from beltline.wording import counted
 
 _WORTH_READING = 260  # records: five seconds of Bluetooth
 

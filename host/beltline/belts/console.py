@@ -17,7 +17,7 @@ from beltline import device, diary, outputs, summary
 from beltline.belts import care, words
 from beltline.diary import transfer
 from beltline.errors import BeltlineError
-from beltline.summary.words import counted
+from beltline.wording import counted
 
 _PLAIN_PROGRESS_S = 5
 

@@ -7,7 +7,8 @@ from beltline.device import Info, Record
 from beltline.device.belt import CLOCK_TOLERANCE_NS
 from beltline.diary import placing, wording
 from beltline.readers.zones import find_zone
-from beltline.summary.words import RULES, counted, printable
+from beltline.summary.words import RULES, printable
+from beltline.wording import counted
 
 _MINUTES_A_DAY = 1440
 

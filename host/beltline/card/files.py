@@ -8,9 +8,10 @@ from pathlib import Path
 from beltline.card.blocks import BLOCK_BYTES, Block, decode
 from beltline.card.finding import MARK, SUFFIX, paths_in
 from beltline.errors import BeltlineError
-from beltline.readers.options import Notes, counted
+from beltline.readers.options import Notes
 from beltline.readers.source import Source
 from beltline.schema import STRUCTS
+from beltline.wording import counted
 
 _READ_BYTES = 2048 * BLOCK_BYTES
 _SERIES_LETTERS = 4

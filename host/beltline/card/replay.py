@@ -16,9 +16,10 @@ from beltline.device import Record
 from beltline.errors import BeltlineError
 from beltline.model import Model, load_model
 from beltline.operations import Push, Stamp, Start, Stop
-from beltline.readers.options import Notes, counted
+from beltline.readers.options import Notes
 from beltline.readers.source import naming
 from beltline.schema import STRUCTS, Fields
+from beltline.wording import counted
 
 _UNSTORED = 0xFFFFFFFF
 _FIELDS = [field.name for field in STRUCTS["minute"].fields]

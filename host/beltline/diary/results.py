@@ -22,7 +22,7 @@ from beltline.model import Model, load_model
 from beltline.readers.zones import find_zone, zone_of
 from beltline.result import COLUMNS, Result
 from beltline.schema import ENUMS, STRUCTS
-from beltline.summary.words import counted
+from beltline.wording import counted
 
 UNPLACED_CSV = Path("tables", "time_unknown.csv")
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)

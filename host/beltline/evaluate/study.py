@@ -14,7 +14,7 @@ from beltline.evaluate import pairs, scores
 from beltline.localtime import Clock
 from beltline.readers.sheet import Sheet, plain
 from beltline.result import Result
-from beltline.summary import words
+from beltline.wording import counted
 
 
 @dataclass(frozen=True)
@@ -129,7 +129,7 @@ def study(
             notes.append(f"No row about {name} falls within the recording, which is left out.")
             continue
         if not inside.all():
-            notes.append(f"Outside {name}’s recording: {words.counted((~inside).sum(), 'row')}.")
+            notes.append(f"Outside {name}’s recording: {counted((~inside).sum(), 'row')}.")
         person = table.filled_down(theirs[0], "person")[0] or name
         _refuse_twice(person, result, matches)
         matches.append(Match(person, result, spans[inside], task.pair(result, spans[inside])))

@@ -26,11 +26,6 @@ def stored(values: Any, *shape: int) -> Array:
     return array
 
 
-def stretches(mask: Mask) -> Indices:
-    """Rows of (first, one past the last) for each run of true values."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
-
-
 @dataclass(frozen=True)
 class Scaler:
     """Standardises named columns.

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from beltline.readers.options import Notes, counted
+from beltline.readers.options import Notes
 from beltline.readers.source import Source
 from beltline.recording import Floats
+from beltline.wording import counted
 
 ACTIVITY, EVENT, PARAMETERS, SENSOR_SCHEMA, SENSOR_DATA, ACTIVITY2 = 0, 3, 21, 24, 25, 26
 SLEEP_BEGINS = b"\x08"

@@ -15,11 +15,13 @@ import numpy as np
 import pandas as pd
 
 from beltline.errors import BeltlineError
+from beltline.masks import stretches
 from beltline.readers import zones
-from beltline.readers.options import Notes, Options, counted
+from beltline.readers.options import Notes, Options
 from beltline.readers.source import Source
 from beltline.readers.timeline import Signal
 from beltline.recording import Chunk
+from beltline.wording import counted
 
 _HEADER_BYTES = 1024
 _BLOCK_BYTES = 512
@@ -86,7 +88,7 @@ def _frames(source: Source, notes: Notes) -> Iterator[pd.DataFrame]:
             sound = (words[:, :2] == _DATA_MARK).all(axis=1) & (words.sum(1, np.uint16) == 0)
             damaged += int((~sound).sum())
             # Each run goes alone, or the block after a hole would be stretched across it.
-            for begin, end in np.flatnonzero(np.diff(sound, prepend=0, append=0)).reshape(-1, 2):
+            for begin, end in stretches(sound):
                 blocks = words[begin:end].tobytes()
                 yield from decode(Path(folder) / "batch.cwa", b"" if begin else before, blocks)
             before = words[-1].tobytes() if count and sound[-1] else b""

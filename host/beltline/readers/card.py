@@ -13,9 +13,10 @@ from beltline.card.runs import Run, place, split
 from beltline.errors import BeltlineError
 from beltline.events import COUNTS_PER_G, MINUTE_NS
 from beltline.readers import zones
-from beltline.readers.options import Notes, Options, counted
+from beltline.readers.options import Notes, Options
 from beltline.readers.timeline import Signal
 from beltline.recording import CHUNK_SAMPLES, Chunk
+from beltline.wording import counted
 
 _END_OF_TIME_NS = MINUTE_NS << 26
 _JITTER_S = 0.25

@@ -10,10 +10,11 @@ import numpy as np
 
 from beltline.errors import BeltlineError
 from beltline.readers import limits, zones
-from beltline.readers.options import Notes, Options, counted
+from beltline.readers.options import Notes, Options
 from beltline.readers.source import Source
 from beltline.readers.timeline import Signal
 from beltline.recording import Chunk
+from beltline.wording import counted
 
 BLOCK_BYTES = 2 << 20
 _PAGE_MARK = b"Recorded Data"

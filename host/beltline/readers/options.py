@@ -72,8 +72,3 @@ class Notes:
         if text:
             self._by_topic[topic] = text
             self.warnings.append(text)
-
-
-def counted(count: int, noun: str) -> str:
-    """`1 row`, `1,200 rows`."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

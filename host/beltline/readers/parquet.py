@@ -10,11 +10,12 @@ import pyarrow.parquet
 from beltline.errors import BeltlineError
 from beltline.readers import limits
 from beltline.readers.layout import kind_of
-from beltline.readers.options import Notes, Options, counted
+from beltline.readers.options import Notes, Options
 from beltline.readers.table import SAMPLE_ROWS, Batch, Column, cells_of, numbers_of
 from beltline.readers.tabular import open_table
 from beltline.readers.timeline import Signal
 from beltline.recording import CHUNK_SAMPLES
+from beltline.wording import counted
 
 T = TypeVar("T")
 _DAMAGE = (pa.ArrowException, OSError, ValueError)

@@ -8,6 +8,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from beltline.errors import BeltlineError
+from beltline.masks import stretches
 from beltline.readers import axes, units
 from beltline.readers.mixed import one_sensor
 from beltline.readers.options import Options
@@ -123,7 +124,7 @@ def _spacing(batch: Batch, keep_runs: bool) -> NDArray[np.bool_]:
     nulls = [cells.is_null().to_numpy(zero_copy_only=False) for cells in batch.values()]
     empty: NDArray[np.bool_] = np.all(nulls, axis=0)
     if keep_runs:
-        for first, end in np.flatnonzero(np.diff(empty, prepend=0, append=0)).reshape(-1, 2):
+        for first, end in stretches(empty):
             empty[first:end] = end - first < _EMPTY_RUN
     return empty
 

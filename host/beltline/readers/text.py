@@ -30,9 +30,10 @@ from beltline.readers.layout import (
     kind_of,
     split,
 )
-from beltline.readers.options import Notes, counted
+from beltline.readers.options import Notes
 from beltline.readers.source import Source
 from beltline.readers.table import SAMPLE_ROWS, Batch, Column, cells_of, numbers_of
+from beltline.wording import counted
 
 T = TypeVar("T")
 BLOCK_BYTES = 2 << 20

@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 
 from beltline.errors import BeltlineError
 from beltline.readers import limits, zones
-from beltline.readers.options import Notes, Options, counted
+from beltline.readers.options import Notes, Options
 from beltline.readers.pace import Pace, spread
 from beltline.readers.source import naming
 from beltline.recording import Chunk, Floats, Stream
+from beltline.wording import counted
 
 _FIRST_SAMPLES = 8192  # The pace of the stamps is judged from at least so many.
 _LONGEST_REPEAT = 1 << 18

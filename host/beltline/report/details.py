@@ -13,6 +13,7 @@ from beltline.result import Result
 from beltline.summary import words
 from beltline.summary.readings import NAMES, WORN
 from beltline.summary.response import FEWEST_DOSES, since_dose_s
+from beltline.wording import counted
 
 _RULES = {
     "gap": "Fluency falls into two humps, and the threshold lies in the gap between them.",
@@ -37,7 +38,7 @@ def usual_day(named: dict[str, dict[str, Any]]) -> Section:
 def delay(summary: dict[str, Any], key: str) -> str:
     """A delay after a dose, with the evidence for it."""
     found, doses = summary["dose_response"][key], summary["dose_response"]["doses"]
-    seen = f"seen after {found['doses']} of {words.counted(doses, 'dose')}"
+    seen = f"seen after {found['doses']} of {counted(doses, 'dose')}"
     if found["median_min"] is None:
         return f"undefined; {seen}, and {FEWEST_DOSES} are needed"
     spread = f"{found['shortest_min']:.0f} to {found['longest_min']:.0f}"

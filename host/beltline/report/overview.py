@@ -9,6 +9,7 @@ from beltline.result import Result
 from beltline.summary import words
 from beltline.summary.daily import percent
 from beltline.summary.readings import JUDGED, NAMES, readings
+from beltline.wording import counted
 
 MARK_NAMES = {
     "dose": "Dose",
@@ -43,7 +44,7 @@ def attention(summary: dict[str, Any]) -> list[str]:
     """The notices, and a pointer to the warnings."""
     points = [notice["text"] for notice in summary["notices"]]
     if summary["warnings"]:
-        count = words.counted(len(summary["warnings"]), "warning")
+        count = counted(len(summary["warnings"]), "warning")
         points.append(f"{count} about the recording: see Data quality.")
     return points
 

@@ -8,6 +8,7 @@ from beltline.localtime import Clock
 from beltline.report.document import Block, Points, Section, Table, Text
 from beltline.result import Result
 from beltline.summary import words
+from beltline.wording import counted
 
 _MOST_EVENTS = 20
 _LIMITS = [
@@ -34,7 +35,7 @@ def quality(summary: dict[str, Any]) -> Section:
         ["Judged for motor state", words.duration(total["judged_h"])],
         ["Judged for dyskinesia", words.duration(total["dyskinesia_judged_h"])],
         [
-            f"Not recorded ({words.counted(found['gaps'], 'gap')})",
+            f"Not recorded ({counted(found['gaps'], 'gap')})",
             words.duration(found["missing_h"]),
         ],
         ["Minutes with clipped samples", f"{found['clipped_minutes']:,}"],

@@ -7,6 +7,7 @@ from typing import Any
 from beltline.errors import BeltlineError
 from beltline.summary import words
 from beltline.summary.daily import percent
+from beltline.wording import counted
 
 _NOISY_PERCENT = 10
 _MISSING_PERCENT = 5
@@ -88,4 +89,4 @@ def _cautions(summary: dict[str, Any], limits: Limits) -> Iterator[tuple[str, st
         text = f"{words.duration(unplaced / 60)} was recorded while the belt did not know the time,"
         yield "time_unknown", f"{text} and is left out of every figure."
     if quality["faults"]:
-        yield "faults", f"The belt logged {words.counted(quality['faults'], 'fault')}."
+        yield "faults", f"The belt logged {counted(quality['faults'], 'fault')}."

@@ -38,11 +38,6 @@ def number(value: float | None, missing: str = "unknown") -> str:
     return f"{value:,.0f}" if value >= 10 else f"{round(value, 1):g}"
 
 
-def counted(count: int, noun: str) -> str:
-    """`1 day`, `3 days`."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def moment(time: datetime) -> str:
     """A date and time that no locale misreads."""
     return f"{time.day} {time:%b %Y, %H:%M}"
