@@ -1,4 +1,4 @@
-/* Whether a window is walking, by features that do not depend on how the belt sits. */
+/* Whether a window is walking, by features that turning the belt leaves unchanged. */
 #ifndef BL_WALKING_H
 #define BL_WALKING_H
 

@@ -33,7 +33,7 @@ def run(
     if out.exists() and not out.is_dir():
         raise BeltlineError(f"{out} is a file: --out takes a folder")
     _clear_earlier_demo(out / diary.FILE_NAME)
-    say(f"A synthetic patient wears a simulated belt for {days:g} days ...")
+    say(f"Simulating {days:g} days of a belt on a synthetic patient ...")
     simulator = worn_belt(synthetic.patient(days))
     say("Downloading it ...")
     with simulator.connect() as belt:

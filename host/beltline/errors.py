@@ -2,4 +2,4 @@
 
 
 class BeltlineError(ValueError):
-    """Bad input or a failed device. The message is one line that names the cause and the cure."""
+    """Bad input or a failed device. Its one line says what is wrong and what to do."""

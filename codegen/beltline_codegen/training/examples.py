@@ -1,4 +1,4 @@
-"""Labelled windows. Their features come from the core, so what is trained is what runs."""
+"""Labelled windows. The C core computes their features, exactly as it will on the belt."""
 
 import zlib
 from collections.abc import Callable, Iterator, Sequence

@@ -12,7 +12,7 @@ app = typer.Typer()
 def demo(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the results go.")] = Path("demo"),
 ) -> None:
-    """A synthetic patient wears a simulated belt for three days; download it, and report."""
+    """Simulate three days of a belt on a synthetic patient, then download and report them."""
     from beltline import demo
     from beltline.belts import console
 

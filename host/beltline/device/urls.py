@@ -9,11 +9,11 @@ from beltline.device.transport import Transport
 from beltline.device.wire import Wire
 from beltline.errors import BeltlineError
 
-_FORMS = "a serial port, socket://HOST:PORT, ble:SERIAL, simulator or emulator:PATH.elf"
+_FORMS = "a serial port, ble:SERIAL, socket://HOST:PORT, simulator or emulator:PATH.elf"
 
 
 def connect(url: str, *, bluetooth: Bluetooth | None = None, timeout_s: float = 1.5) -> Belt:
-    """The belt at a serial port, `socket://HOST:PORT`, `ble:SERIAL`, `simulator` (a new one) or
+    """The belt at a serial port, `ble:SERIAL`, `socket://HOST:PORT`, `simulator` (a new one) or
     `emulator:PATH.elf`. The link opens at the first request."""
     return Belt(_transport(url, bluetooth), name=url, timeout_s=timeout_s)
 

@@ -29,7 +29,7 @@ def _clock(minutes: Records) -> Ints:
 
 
 def smoothed_q8(minutes: Records, most_sd_q8: int) -> Ints:
-    """The weighted mean fluency of the counting minutes among the last ten; 0 where unknown."""
+    """Fluency as a weighted mean over ten minutes, using those that count; 0 where unknown."""
     counts = (minutes["strides"] >= 2) & (minutes["fluency_sd_q8"] < most_sd_q8)
     weights = STRIDE_WEIGHTS_Q12.take(minutes["strides"], mode="clip") * counts
     clock = _clock(minutes)

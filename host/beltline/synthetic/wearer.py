@@ -83,8 +83,8 @@ class Patient:
     def diary(self) -> pd.DataFrame:
         """The diary of a faultless patient: `time_s`, `time`, `state` and `dyskinesia`.
 
-        There is an entry for the middle of each waking half hour of the clock. As an entry holds
-        for 15 minutes either side, a half hour with a switch in it is intermediate.
+        There is an entry for the middle of each waking half hour of the clock. It speaks for
+        that whole half hour, so one with a switch in it is intermediate.
         """
         first_s = self.course.begin_s % DIARY_STEP_S + DIARY_STEP_S / 2
         times = np.arange(first_s, self.duration_s, DIARY_STEP_S)
