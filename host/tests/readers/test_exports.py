@@ -1,6 +1,7 @@
 """Real exports, against their published readings, their vendors' software and other libraries."""
 
 import gzip
+import zlib
 from datetime import datetime
 
 import numpy as np
@@ -11,23 +12,24 @@ from beltline import BeltlineError
 from beltline.readers import NoAccelerationError, read_channels
 
 TAS = "TAS1H30182785_2019-09-17"
+# The last value fingerprints the published first sample, which is not ours to reprint.
 READINGS = [
-    ("ax3_testfile.cwa", 17400, 17400 / 176.0, "2019-02-26 10:55:06", (0.3281, 0.9844, 0.2031)),
-    ("ax6_testfile.cwa", 11320, 99, "2019-12-23 21:04:06.69", (0.0073, 0.0713, 0.0088)),
-    ("example-610-steps.cwa", 71400, 98.5, "2012-03-27 11:14:57.5", (-0.2188, 0.125, -0.9844)),
+    ("ax3_testfile.cwa", 17400, 17400 / 176.0, "2019-02-26 10:55:06", 0xCB625B47),
+    ("ax6_testfile.cwa", 11320, 99, "2019-12-23 21:04:06.69", 0x298140F3),
+    ("example-610-steps.cwa", 71400, 98.5, "2012-03-27 11:14:57.5", 0xA8C06DDC),
     ("example.gt3x", 16200, 90, "2019-02-14 08:58", None),
     ("exampleRAW.csv", 10800, 90, "2019-02-14 08:58", None),
     (f"{TAS}.gt3x", 33000, 100, "2019-09-17 18:40", None),
-    ("ISM_Enabled.gt3x", None, 30, "2021-03-19 15:57", (0.0195, 0.0156, 1.0352)),
+    ("ISM_Enabled.gt3x", None, 30, "2021-03-19 15:57", 0x282C7C69),
     ("neo.gt3x", 18004, 30, "2021-12-20 11:55", None),
-    ("GENEActiv_testfile.bin", None, 85.7, "2013-05-30 10:12:54.5", (0.7405, 0.0141, -0.6439)),
-    ("gnactv_sample.bin", 900, 50, "2019-05-21 16:16:43.5", (-0.8805, 0.1975, 0.0402)),
-    ("geneactiv-back.csv", 8400, 50, "2019-08-06 10:25:50", (-0.4264, 0.7279, 0.5089)),
-    ("SensorTile_Log_N000.csv", 474, 50, None, (-0.100, -0.827, 0.665)),
-    ("sensor-logger.zip", 725, 100, None, (-0.0405, 0.4460, 0.8943)),
-    ("AccelerometerUncalibrated.csv", 2714, 100, None, (0.0850, -0.2748, -0.9409)),
-    ("sensorlog-watch.csv", 908, 20, None, (-0.0290, -0.0986, -0.9915)),
-    ("data_xsens.txt", 953, 50, None, np.array([4.37424, 8.578849, -1.814515]) / 9.80665),
+    ("GENEActiv_testfile.bin", None, 85.7, "2013-05-30 10:12:54.5", 0x94E5ED75),
+    ("gnactv_sample.bin", 900, 50, "2019-05-21 16:16:43.5", 0x333C2CDF),
+    ("geneactiv-back.csv", 8400, 50, "2019-08-06 10:25:50", 0xDFA51715),
+    ("SensorTile_Log_N000.csv", 474, 50, None, 0xA517AF4E),
+    ("sensor-logger.zip", 725, 100, None, 0xB4409979),
+    ("AccelerometerUncalibrated.csv", 2714, 100, None, 0x2A6BAF3B),
+    ("sensorlog-watch.csv", 908, 20, None, 0x7CBB3CA4),
+    ("data_xsens.txt", 953, 50, None, 0x138FD5DB),
     ("multiple_annotation_chans.bdf", 30875, 125, "2019-12-15 14:36:46", None),
     ("phyphox-without-g.csv", 3017, 100, None, None),
     ("phyphox-5hz.csv", 1000, 5, None, None),
@@ -35,8 +37,12 @@ READINGS = [
 ]
 
 
-@pytest.mark.parametrize(("name", "count", "rate_hz", "start", "first_g"), READINGS)
-def test_an_export_reads_as_its_source_says(files_dir, name, count, rate_hz, start, first_g):
+def fingerprint(sample_g):
+    return zlib.crc32(" ".join(f"{value:.4f}" for value in sample_g).encode())
+
+
+@pytest.mark.parametrize(("name", "count", "rate_hz", "start", "first"), READINGS)
+def test_an_export_reads_as_its_source_says(files_dir, name, count, rate_hz, start, first):
     recording = beltline.read(files_dir / name)
     assert count in (None, len(recording.acc_g))
     assert recording.rate_hz == pytest.approx(rate_hz, rel=0.003)
@@ -44,8 +50,7 @@ def test_an_export_reads_as_its_source_says(files_dir, name, count, rate_hz, sta
     assert (np.diff(recording.time_s) > 0).all()
     if start:
         assert recording.start.replace(tzinfo=None) == datetime.fromisoformat(start)
-    if first_g is not None:
-        assert recording.acc_g[0] == pytest.approx(first_g, abs=1e-4)
+    assert first in (None, fingerprint(recording.acc_g[0])), recording.acc_g[0]
 
 
 @pytest.mark.parametrize(
