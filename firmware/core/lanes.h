@@ -56,8 +56,15 @@ BL_INLINE bl_lanes bl_lanes_sub(bl_lanes a, bl_lanes b) {
     return _mm_sub_epi16(a, b);
 }
 
+/* SSE2's mean is unsigned and rounds up. Counting down from `top` mends both, and in a chain of
+ * these the compiler cancels the inner conversions. */
+BL_INLINE bl_lanes bl_lanes_mean_below(int16_t top, bl_lanes a, bl_lanes b) {
+    const bl_lanes flip = _mm_set1_epi16(top);
+    return _mm_xor_si128(_mm_avg_epu16(_mm_xor_si128(a, flip), _mm_xor_si128(b, flip)), flip);
+}
+
 BL_INLINE bl_lanes bl_lanes_hadd(bl_lanes a, bl_lanes b) {
-    return _mm_add_epi16(_mm_and_si128(a, b), _mm_srai_epi16(_mm_xor_si128(a, b), 1));
+    return bl_lanes_mean_below(INT16_MAX, a, b);
 }
 
 BL_INLINE bl_lanes bl_lanes_hsub(bl_lanes a, bl_lanes b) {
@@ -65,7 +72,7 @@ BL_INLINE bl_lanes bl_lanes_hsub(bl_lanes a, bl_lanes b) {
 }
 
 BL_INLINE bl_lanes bl_lanes_uhadd(bl_lanes a, bl_lanes b) {
-    return _mm_add_epi16(_mm_and_si128(a, b), _mm_srli_epi16(_mm_xor_si128(a, b), 1));
+    return bl_lanes_mean_below(-1, a, b);
 }
 
 BL_INLINE bl_lanes bl_lanes_uhsub(bl_lanes a, bl_lanes b) {
@@ -101,7 +108,7 @@ BL_INLINE bl_lanes bl_lanes_sub_conjugate(bl_lanes a, bl_lanes b) {
 BL_INLINE bl_lanes bl_lanes_turn(bl_lanes a, bl_pair factor_q15) {
     const bl_lanes half = _mm_set1_epi32(1 << 14);
     const bl_lanes factor = _mm_set1_epi32(bl_signed(factor_q15));
-    const bl_lanes swapped = _mm_set1_epi32(bl_signed((factor_q15 << 16U) | (factor_q15 >> 16U)));
+    const bl_lanes swapped = _mm_shuffle_epi32(_mm_shufflelo_epi16(factor, 0xB1), 0);
     const bl_lanes real = _mm_add_epi32(_mm_madd_epi16(a, bl_lanes_conjugate(factor)), half);
     const bl_lanes imaginary = _mm_add_epi32(_mm_madd_epi16(a, swapped), half);
     return _mm_or_si128(_mm_srli_epi32(_mm_slli_epi32(real, 1), 16),

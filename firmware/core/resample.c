@@ -225,6 +225,12 @@ uint32_t bl_resample_pull(bl_resampler *resampler, int16_t *rows, uint32_t strid
     const uint32_t made = plan(resampler, places, bl_min(most, BL_HOP));
     if (taps == BELT_TAPS) {
         filter(resampler, places, made, BELT_TAPS, rows, stride);
+#if defined(BL_SSE2)
+    } else if (taps == 32U) { /* 100 Hz and 128 Hz are the loggers' usual rates */
+        filter(resampler, places, made, 32U, rows, stride);
+    } else if (taps == 40U) {
+        filter(resampler, places, made, 40U, rows, stride);
+#endif
     } else {
         filter(resampler, places, made, taps, rows, stride);
     }

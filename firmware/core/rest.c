@@ -52,18 +52,49 @@ uint8_t bl_rest_peak_bin(const bl_spectrum *spectrum) {
     return (uint8_t)peak_bin;
 }
 
+/* The derivative's length at every second sample from `x`, in q14 of its q6. */
+BL_INLINE void jerk_lengths(uint32_t lengths[BL_LANES], const int16_t *x) {
+#if defined(BL_SSE2)
+    /* Outputs lie a pair apart, so each lane makes one, and nothing is added across lanes. */
+    __m128i powers = _mm_setzero_si128();
+#pragma GCC unroll 3
+    for (size_t axis = 0; axis < 3U; axis++, x += BL_HISTORY_ROW) {
+        __m128i sums = _mm_set1_epi32(1 << 11);
+#pragma GCC unroll 8
+        for (size_t tap = 0; tap < JERK_TAPS; tap += 2U) {
+            const __m128i two = _mm_set1_epi32(bl_signed(bl_load_pair(bl_jerk_taps_q12 + tap)));
+            sums =
+                _mm_add_epi32(sums, _mm_madd_epi16(two, _mm_loadu_si128((const void *)(x + tap))));
+        }
+        const __m128i q6 = _mm_packs_epi32(_mm_srai_epi32(sums, 12), _mm_setzero_si128());
+        powers = bl_lanes_add_power(powers, _mm_unpacklo_epi16(q6, _mm_setzero_si128()));
+    }
+    if (((uint32_t)_mm_movemask_epi8(powers) & 0x8888U) == 0U) {
+        bl_lanes_store(lengths, bl_lanes_root_q14(powers));
+        return;
+    }
+    bl_lanes_store(lengths, powers);
+    for (size_t lane = 0; lane < BL_LANES; lane++) {
+        lengths[lane] = bl_root_q14(lengths[lane]);
+    }
+#else
+    int32_t q6[3];
+    bl_filter3(bl_jerk_taps_q12, x, BL_HISTORY_ROW, JERK_TAPS, 12, q6);
+    *lengths = bl_root_q14((uint32_t)(q6[0] * q6[0]) + (uint32_t)(q6[1] * q6[1]) +
+                           (uint32_t)(q6[2] * q6[2]));
+#endif
+}
+
 void bl_rest_add_jerk(bl_jerk *jerk, const bl_history *history, uint32_t moving_q6) {
     const int16_t *const x = bl_history_at(history, history->hop + 2 - JERK_TAPS);
-    uint32_t powers[BL_HOP / 2U];
-    for (uint32_t n = 0; n < BL_HOP / 2U; n++) {
-        int32_t q6[3];
-        bl_filter3(bl_jerk_taps_q12, x + 2U * n, BL_HISTORY_ROW, JERK_TAPS, 12, q6);
-        powers[n] =
-            (uint32_t)(q6[0] * q6[0]) + (uint32_t)(q6[1] * q6[1]) + (uint32_t)(q6[2] * q6[2]);
+    uint32_t lengths[BL_HOP / 2U];
+    for (uint32_t n = 0; n < BL_HOP / 2U; n += BL_LANES) {
+        jerk_lengths(lengths + n, x + 2U * n);
+        bl_in_order();
     }
     bl_jerk sums = *jerk;
     for (uint32_t n = 0; n < BL_HOP / 2U; n++) {
-        const uint32_t length_q6 = (bl_root_q14(powers[n]) + (1U << 13U)) >> 14U;
+        const uint32_t length_q6 = (lengths[n] + (1U << 13U)) >> 14U;
         const uint32_t moving = length_q6 > moving_q6 ? 1U : 0U;
         sums.sum_q6 += length_q6;
         sums.moving_samples += moving;

@@ -1,5 +1,7 @@
 """The rest spectrum on the host: its smoothing, and its own reading of ON and OFF."""
 
+import math
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -23,21 +25,31 @@ def resting(minutes: pd.DataFrame) -> NDArray[np.bool_]:
     return np.asarray(usable.to_numpy(dtype=bool) & ~long_walk)
 
 
+def _low_passed(values: Floats) -> Floats:
+    """One pass, settled on the first value. SciPy's takes longer to import than a day to analyse."""
+    warped = math.tan(math.pi * CUTOFF_HZ * 60)
+    scale = 1 + math.sqrt(2) * warped + warped**2
+    gain, a1 = warped**2 / scale, 2 * (warped**2 - 1) / scale
+    a2 = (1 - math.sqrt(2) * warped + warped**2) / scale
+    passed, first, second = [], 0.0, 0.0
+    for fed in (gain * (values - values[0])).tolist():
+        passed.append(out := fed + first)
+        first, second = 2 * fed - a1 * out + second, fed - a2 * out
+    return np.asarray(values[0] + np.array(passed))
+
+
 def smoothed(minutes: pd.DataFrame, column: str) -> Floats:
     """A column after a second-order Butterworth, run both ways so that it does not lag.
 
     Minutes that are not `resting` are left out and get NaN. A break over ten minutes restarts it.
     """
-    from scipy import signal  # slow to import, and a belt's other tables do not need it
-
-    sections = signal.butter(2, CUTOFF_HZ, fs=1 / 60, output="sos")
     values, rows = minutes[column].to_numpy(dtype=float), np.flatnonzero(resting(minutes))
     breaks = np.flatnonzero(np.diff(minutes["start_s"].to_numpy()[rows]) > _LONGEST_BREAK_S)
     result = np.full(len(minutes), np.nan)
     for stretch in np.split(rows, breaks + 1) if len(rows) else ():
         # Mirroring keeps one odd minute at an end from setting the level there.
         mirrored = np.pad(values[stretch], 30, mode="symmetric")
-        result[stretch] = signal.sosfiltfilt(sections, mirrored, padlen=0)[30:-30]
+        result[stretch] = _low_passed(_low_passed(mirrored)[::-1])[::-1][30:-30]
     return np.maximum(result, 0)
 
 

@@ -1,6 +1,5 @@
 """The SensorTile's own image on the emulator: what it runs, and the power states it is in."""
 
-import struct
 import tempfile
 from collections import Counter
 from dataclasses import dataclass
@@ -17,7 +16,7 @@ from beltline_emulator.air import EmulatedAir
 from beltline_emulator.cable import Cable
 from beltline_emulator.cpu import Profile
 from beltline_emulator.emulator import Emulator
-from beltline_emulator.parts.card import Card
+from beltline_emulator.parts.card import Card, blank_image
 
 _PASSKEY = 271828
 _START_NS = 1_750_000_000 * 10**9
@@ -74,26 +73,12 @@ def _client(emulator: Emulator, transport: Cable | Radio, start_ns: int = _START
     return Belt(transport, now_ns=lambda: start_ns + round(emulator.now_s * 1e9))
 
 
-def _blank_card(path: Path) -> Path:
-    """A sparse FAT16 volume of 1 GB, with clusters of 32 KB like a card's."""
-    sectors, per_cluster, per_table = 1 << 21, 64, 128
-    geometry = (512, per_cluster, 1, 2, 512, 0, 0xF8, per_table, 63, 255, 0, sectors)
-    boot = struct.pack("<3s8sHBHBHHBHHHII", b"\xeb\x3c\x90", b"BELTLINE", *geometry)
-    with path.open("wb") as file:
-        file.write(boot.ljust(510, b"\0") + b"\x55\xaa")
-        for table in range(2):
-            file.seek(512 * (1 + table * per_table))
-            file.write(b"\xf8\xff\xff\xff")
-        file.truncate(512 * sectors)
-    return path
-
-
 def wear(signal: Signal, *, raw: bool = False) -> Stretch:
     """A belt that was set up and advertises, after the signal's first seconds."""
     emulator = Emulator(build("sensortile").elf)
     with tempfile.TemporaryDirectory() as folder:
         if raw:
-            emulator.insert_card(Card(emulator.timeline, _blank_card(Path(folder, "card.img"))))
+            emulator.insert_card(Card(emulator.timeline, blank_image(Path(folder, "card.img"))))
         emulator.run(_BOOT_S)
         with _client(emulator, Cable(emulator, paced=False)) as belt:
             belt.set_up("bench", options=["raw"] if raw else [], study=1 << 63)

@@ -6,6 +6,7 @@
 #include "dyskinesia.h"
 #include "fixed.h"
 #include "posture.h"
+#include "rest.h"
 
 void arithmetic(const uint32_t *values, uint32_t count, int64_t (*results)[5]) {
     for (uint32_t n = 0; n < count; n++) {
@@ -15,6 +16,30 @@ void arithmetic(const uint32_t *values, uint32_t count, int64_t (*results)[5]) {
         results[n][3] = bl_log2_q8(values[n]);
         results[n][4] = bl_shift(bl_signed(values[n]), n % 32U);
     }
+}
+
+/* `count` is a multiple of four, and the values are below 2^31. */
+void roots_by_lanes(uint32_t *values, uint32_t count) {
+    for (uint32_t n = 0; n < count; n += BL_LANES) {
+        bl_lanes_store(values + n, bl_lanes_root_q14(bl_lanes_load(values + n)));
+    }
+}
+
+uint32_t fluency(const int16_t *xyz, uint32_t length) {
+    int16_t rows[3U * BL_HISTORY_ROW];
+    memset(rows, 0x55, sizeof rows);
+    for (uint32_t n = 0; n < 3U * length; n++) {
+        rows[n % 3U * BL_HISTORY_ROW + n / 3U] = xyz[n];
+    }
+    return bl_fluency_q8(rows, length);
+}
+
+uint32_t peak_bin(const bl_pair bins[3][BL_BINS]) {
+    bl_spectrum spectrum = {0};
+    for (uint32_t n = 0; n < 3U * BL_BINS; n++) {
+        spectrum.bins[n / 3U][n % 3U] = bins[n % 3U][n / 3U];
+    }
+    return bl_rest_peak_bin(&spectrum);
 }
 
 static void keep(void *context, bl_event_kind kind, const void *event, uint32_t size) {
