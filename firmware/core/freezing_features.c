@@ -37,12 +37,26 @@ static int64_t take_second(bl_freezing_tilt *tilt, const int16_t *const axes[3])
         const int16_t *const x = axes[axis] + (BL_WINDOW - BL_FREEZING_SECOND);
         int32_t sum = 0;
         uint64_t squares = 0;
+#if defined(BL_SSE2)
+        __m128i sums = _mm_setzero_si128();
+        __m128i wide = _mm_setzero_si128();
+        for (uint32_t n = 0; n < BL_FREEZING_SECOND; n += 8U) {
+            const __m128i eight = _mm_loadu_si128((const void *)(x + n));
+            const __m128i powers = _mm_madd_epi16(eight, eight);
+            sums = _mm_add_epi32(sums, _mm_madd_epi16(eight, _mm_set1_epi16(1)));
+            wide = _mm_add_epi64(wide, _mm_unpacklo_epi32(powers, _mm_setzero_si128()));
+            wide = _mm_add_epi64(wide, _mm_unpackhi_epi32(powers, _mm_setzero_si128()));
+        }
+        sum = bl_signed(bl_lanes_total(sums));
+        _mm_storel_epi64((void *)&squares, _mm_add_epi64(wide, _mm_unpackhi_epi64(wide, wide)));
+#else
 #pragma GCC unroll 4
         for (uint32_t n = 0; n < BL_FREEZING_SECOND; n += 2U) {
             const bl_pair two = bl_load_pair(x + n);
             sum = bl_smlad(two, ONES, sum);
             squares += bl_power(two);
         }
+#endif
         spread += BL_FREEZING_SECOND * (int64_t)squares - (int64_t)sum * sum;
         tilt->means[tilt->newest][axis] = (int16_t)bl_shift(sum, 7);
         for (uint32_t i = 0; !tilt->begun && i < BL_FREEZING_MEANS; i++) {
@@ -76,11 +90,26 @@ static void tilt_changes(const bl_freezing_tilt *tilt, int16_t changes_q8[2]) {
 
 /* Writes means of four samples, and returns the mean of the newer half of those. */
 static int32_t slow_down(const int16_t *restrict x, int16_t *restrict slow) {
+#if defined(BL_SSE2)
+    const __m128i ones = _mm_set1_epi16(1);
+    for (uint32_t n = 0; n < SLOW_POINTS; n += 8U) {
+        __m128i means[2];
+        for (uint32_t half = 0; half < 2U; half++, x += 16) {
+            const __m128i a = _mm_shuffle_epi32(_mm_loadu_si128((const void *)x), 0xD8);
+            const __m128i b = _mm_shuffle_epi32(_mm_loadu_si128((const void *)(x + 8)), 0xD8);
+            const __m128i sums = _mm_add_epi32(_mm_madd_epi16(_mm_unpacklo_epi64(a, b), ones),
+                                               _mm_madd_epi16(_mm_unpackhi_epi64(a, b), ones));
+            means[half] = _mm_srai_epi32(sums, 2);
+        }
+        _mm_storeu_si128((void *)(slow + n), _mm_packs_epi32(means[0], means[1]));
+    }
+#else
 #pragma GCC unroll 4
     for (uint32_t n = 0; n < SLOW_POINTS; n++, x += 4) {
         const int32_t sum = bl_smlad(bl_load_pair(x), ONES, bl_smlad(bl_load_pair(x + 2), ONES, 0));
         slow[n] = (int16_t)bl_shift(sum, 2);
     }
+#endif
     int32_t sum = 0;
 #pragma GCC unroll 8
     for (uint32_t n = SLOW_POINTS / 2U; n < SLOW_POINTS; n += 2U) {
@@ -112,15 +141,32 @@ static void find_frame(frame *body, const int32_t mean[3]) {
     }
 }
 
-/* Writes one part of `count` complex samples: the signal along a unit vector, in units of two
- * counts. No sample is longer than 56,756 counts, so no complex one is longer than 28,500. */
-static __attribute__((noinline)) void project(int16_t *to, const int32_t unit_q14[3],
+/* `count` samples along a unit vector, in units of two counts, as the real or the imaginary `part`
+ * of complex ones. The real part comes first, and may clear the other. No sample is longer than
+ * 56,756 counts, so no complex one is longer than 28,500. */
+static __attribute__((noinline)) void project(int16_t *to, uint32_t part, const int32_t unit_q14[3],
                                               const int16_t *const axes[3], uint32_t count) {
-    const bl_pair weights[3] = {bl_pack(unit_q14[0], 0), bl_pack(unit_q14[1], 0),
-                                bl_pack(unit_q14[2], 0)};
     const int16_t *x = axes[0];
     const int16_t *y = axes[1];
     const int16_t *z = axes[2];
+#if defined(BL_SSE2)
+    const __m128i xy_weights = _mm_set1_epi32(bl_signed(bl_pack(unit_q14[0], unit_q14[1])));
+    const __m128i z_weights = _mm_set1_epi32(bl_signed(bl_pack(unit_q14[2], 0)));
+    for (const int16_t *const end = x + count; x < end; x += 4, y += 4, z += 4, to += 8) {
+        const __m128i xy =
+            _mm_unpacklo_epi16(_mm_loadl_epi64((const void *)x), _mm_loadl_epi64((const void *)y));
+        const __m128i zs = _mm_loadl_epi64((const void *)z);
+        const __m128i sums = _mm_add_epi32(_mm_madd_epi16(xy, xy_weights),
+                                           _mm_madd_epi16(_mm_unpacklo_epi16(zs, zs), z_weights));
+        const __m128i real = _mm_srli_epi32(_mm_slli_epi32(sums, 1), 16);
+        _mm_storeu_si128((void *)to, part == 0U ? real
+                                                : _mm_or_si128(_mm_loadu_si128((const void *)to),
+                                                               _mm_slli_epi32(real, 16)));
+    }
+#else
+    const bl_pair weights[3] = {bl_pack(unit_q14[0], 0), bl_pack(unit_q14[1], 0),
+                                bl_pack(unit_q14[2], 0)};
+    to += part;
     for (const int16_t *const end = x + count; x < end; x += 8, y += 8, z += 8, to += 16) {
 #pragma GCC unroll 4
         for (uint32_t n = 0; n < 8U; n += 2U) {
@@ -136,6 +182,7 @@ static __attribute__((noinline)) void project(int16_t *to, const int32_t unit_q1
             to[2U * n + 2U] = (int16_t)bl_shift(later, 15);
         }
     }
+#endif
 }
 
 /* `signals` are the vertical and the horizontal one, as complex samples. Adding the positive and
@@ -226,15 +273,15 @@ static void movement(const int16_t *const axes[3], int16_t features[BL_FREEZING_
     for (uint32_t n = 0; n < POINTS; n++) {
         bl_store_pair(vertical + 2U * n, 0);
     }
-    project(vertical, body.up_q14, newest, POINTS);
-    project(horizontal, body.level_q14[0], newest, POINTS);
-    project(horizontal + 1, body.level_q14[1], newest, POINTS);
+    project(vertical, 0, body.up_q14, newest, POINTS);
+    project(horizontal, 0, body.level_q14[0], newest, POINTS);
+    project(horizontal, 1, body.level_q14[1], newest, POINTS);
     const int16_t *const signals[3] = {vertical, horizontal, horizontal};
     band_powers(signals, features + VERTICAL);
 
     const int16_t *const slow_axes[3] = {slow[0], slow[1], slow[2]};
-    project(horizontal, body.level_q14[0], slow_axes, SLOW_POINTS);
-    project(horizontal + 1, body.level_q14[1], slow_axes, SLOW_POINTS);
+    project(horizontal, 0, body.level_q14[0], slow_axes, SLOW_POINTS);
+    project(horizontal, 1, body.level_q14[1], slow_axes, SLOW_POINTS);
     rhythm(horizontal, features + RHYTHM);
 }
 
