@@ -5,6 +5,7 @@ call = program.call("scale", samples, len(samples))    # `samples` is changed in
 call.result, call.instructions, call.stack_bytes, call.profile.by_function()
 """
 
+import os
 import shutil
 import struct
 import subprocess
@@ -154,15 +155,18 @@ def compile_program(
 ) -> Path:
     """Build C files into a program without start-up code, keeping every function.
 
-    The compiler is arm-none-eabi-gcc if there is one, else the one in the `ziglang` package.
+    The compiler is arm-none-eabi-gcc if there is one, else the one in the `ziglang` package,
+    which BELTLINE_TOOLCHAIN=zig also chooses.
     """
-    if gcc := shutil.which("arm-none-eabi-gcc"):
+    gcc = shutil.which("arm-none-eabi-gcc")
+    if gcc and os.environ.get("BELTLINE_TOOLCHAIN") != "zig":
         command = [gcc, "-mcpu=cortex-m4", "-mthumb", "-mfpu=fpv4-sp-d16", "-mfloat-abi=hard"]
         libraries = ["-nostdlib", "-Wl,-e,0", "-lgcc"]
     else:
         command = [sys.executable, "-m", "ziglang", "cc", "-target", "thumb-freestanding-eabihf"]
         command += ["-mcpu=cortex_m4+vfp4d16sp", "-g", "-fno-sanitize=undefined"]
-        libraries = ["-Wl,--no-gc-sections"]
+        command += ["-fno-stack-protector", "-Wl,--no-gc-sections"]
+        libraries = []
     command += ["-std=c11", "-ffreestanding", *map(str, sources), *flags, *libraries]
     done = subprocess.run([*command, "-o", str(elf)], capture_output=True, text=True, check=False)
     if done.returncode:

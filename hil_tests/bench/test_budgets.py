@@ -56,9 +56,8 @@ def test_the_peer_does_the_same_job(signals, kind, error):
 
 
 def test_raw_capture_is_measured_with_a_card_that_is_written(signals):
-    stretch = belt.worn(signals, "rest", True)
+    stretch = belt.worn(signals, "walking", True)
     assert 0 < stretch.states["card", "writing"] < 0.02 * stretch.seconds
-    assert stretch.instructions_per_s <= budgets.PER_S["raw capture at rest"]
     assert stretch.states["mcu", "stop 2"] > 0.95 * stretch.seconds
     assert any(state.startswith("advertising") for _, state in stretch.states)
 

@@ -2,7 +2,7 @@
 #ifndef BENCH_CMSIS_COMPILER_H
 #define BENCH_CMSIS_COMPILER_H
 
-#include <arm_acle.h>
+#include <stdint.h>
 
 #define __ASM __asm__
 #define __STATIC_INLINE static inline
@@ -11,33 +11,39 @@
 #define __WEAK __attribute__((weak))
 #define __RESTRICT __restrict
 
-#define __CLZ(value) ((value) == 0U ? 32U : (uint32_t)__builtin_clz(value))
-#define __SSAT __ssat
-#define __USAT __usat
-#define __QADD __qadd
-#define __QSUB __qsub
-#define __QADD16 __qadd16
-#define __QSUB16 __qsub16
-#define __QASX __qasx
-#define __QSAX __qsax
-#define __SHADD16 __shadd16
-#define __SHSUB16 __shsub16
-#define __SHASX __shasx
-#define __SHSAX __shsax
-#define __SMUAD __smuad
-#define __SMUADX __smuadx
-#define __SMUSD __smusd
-#define __SMUSDX __smusdx
-#define __SMLAD __smlad
-#define __SMLADX __smladx
-#define __SMLSDX __smlsdx
-
-#define BENCH_PACK(instruction, a, b, shift)                                                       \
+#define BENCH_ASM(type, text, ...)                                                                 \
     __extension__({                                                                                \
-        uint32_t packed;                                                                           \
-        __asm__(instruction : "=r"(packed) : "r"(a), "r"(b), "I"(shift));                          \
-        packed;                                                                                    \
+        type result_;                                                                              \
+        __asm__ volatile(text : "=r"(result_) : __VA_ARGS__);                                      \
+        result_;                                                                                   \
     })
-#define __PKHBT(a, b, shift) BENCH_PACK("pkhbt %0, %1, %2, lsl %3", a, b, shift)
+#define BENCH_TWO(name, a, b)                                                                      \
+    BENCH_ASM(uint32_t, name " %0, %1, %2", "r"((uint32_t)(a)), "r"((uint32_t)(b)))
+#define BENCH_THREE(name, a, b, c)                                                                 \
+    BENCH_ASM(uint32_t, name " %0, %1, %2, %3", "r"((uint32_t)(a)), "r"((uint32_t)(b)),            \
+              "r"((uint32_t)(c)))
+
+#define __CLZ(a) ((a) == 0 ? 32U : (uint32_t)__builtin_clz(a))
+#define __SSAT(a, bits) BENCH_ASM(int32_t, "ssat %0, %1, %2", "I"(bits), "r"((int32_t)(a)))
+#define __PKHBT(a, b, shift)                                                                       \
+    BENCH_ASM(uint32_t, "pkhbt %0, %1, %2, lsl %3", "r"((uint32_t)(a)), "r"((uint32_t)(b)),        \
+              "I"(shift))
+#define __QADD16(a, b) BENCH_TWO("qadd16", a, b)
+#define __QSUB16(a, b) BENCH_TWO("qsub16", a, b)
+#define __QASX(a, b) BENCH_TWO("qasx", a, b)
+#define __QSAX(a, b) BENCH_TWO("qsax", a, b)
+#define __SHADD16(a, b) BENCH_TWO("shadd16", a, b)
+#define __SHSUB16(a, b) BENCH_TWO("shsub16", a, b)
+#define __SHASX(a, b) BENCH_TWO("shasx", a, b)
+#define __SHSAX(a, b) BENCH_TWO("shsax", a, b)
+#define __SMUAD(a, b) BENCH_TWO("smuad", a, b)
+#define __SMUADX(a, b) BENCH_TWO("smuadx", a, b)
+#define __SMUSD(a, b) BENCH_TWO("smusd", a, b)
+#define __SMUSDX(a, b) BENCH_TWO("smusdx", a, b)
+#define __QADD(a, b) (int32_t)BENCH_TWO("qadd", a, b)
+#define __QSUB(a, b) (int32_t)BENCH_TWO("qsub", a, b)
+#define __SMLAD(a, b, c) BENCH_THREE("smlad", a, b, c)
+#define __SMLADX(a, b, c) BENCH_THREE("smladx", a, b, c)
+#define __SMLSDX(a, b, c) BENCH_THREE("smlsdx", a, b, c)
 
 #endif

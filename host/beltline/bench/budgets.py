@@ -1,6 +1,10 @@
-"""Instruction counts that neither `beltline bench` nor CI may pass. Sizes are in image.toml."""
+"""Instruction counts that neither `beltline bench` nor CI may pass, with either compiler.
 
-WINDOW = 13_000
-PER_S = {"walking": 75_000, "freezing": 75_000, "rest": 45_000, "raw capture at rest": 75_000}
-WORST_WAKE_UP = 160_000
-"""10 ms at 16 MHz."""
+The budgets of flash and RAM are in firmware/image.toml.
+"""
+
+WINDOW = 12_000
+PER_S = {"walking": 50_000, "freezing": 50_000, "rest": 25_000}
+PER_S_RAW_CAPTURE = 80_000
+"""While walking. It includes polling the card, so it depends on the delays of the card's model."""
+WORST_WAKE_UP = 90_000

@@ -73,6 +73,14 @@ def findings(signals: Signals) -> Iterator[Finding]:
         max(stretch.worst_wake_up for stretch in stretches.values()),
         at_most=budgets.WORST_WAKE_UP,
     )
+    raw = belt.worn(signals, "walking", True)
+    yield Figure(
+        "instructions_per_s_walking_raw",
+        "Instructions a second: walking, with raw capture",
+        round(raw.instructions_per_s),
+        at_most=budgets.PER_S_RAW_CAPTURE,
+    )
+    yield Figure("instructions_worst_batch_raw", "  most in one wake-up", raw.worst_wake_up)
     for what, (used, allowed) in measure(image.elf).against(describe()).items():
         yield Figure(f"{what.lower()}_bytes", f"Bytes of {what}", used, at_most=allowed)
     counts = [(by_stage(stretch), stretch.seconds) for stretch in stretches.values()]
