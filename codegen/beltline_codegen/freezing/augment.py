@@ -5,6 +5,7 @@ from scipy.ndimage import uniform_filter1d
 from scipy.signal import butter, resample_poly, sosfilt
 
 from beltline.recording import Floats
+from beltline.synthetic.shapes import log_uniform
 
 RATE_HZ = 40
 MILLI_G = 8.192
@@ -54,13 +55,13 @@ def _tremor(length: int, rng: np.random.Generator) -> Floats:
     waves = np.hstack([np.cos(phase), np.sin(phase), np.cos(2 * phase + rng.uniform(0, 6))])
     shape = rng.normal(size=(3, 3)) * np.c_[[1, rng.uniform(0, 0.6), rng.uniform(0, 0.4)]]
     swell = np.exp(rng.uniform(0, 0.4) * _band_noise(length, 0.02, 0.2, rng)[:, :1])
-    return np.asarray(waves @ shape * swell * _log_uniform(8, 100, rng))
+    return np.asarray(waves @ shape * swell * log_uniform(8, 100, rng))
 
 
 def _dyskinesia(length: int, rng: np.random.Generator) -> Floats:
     """Irregular sway."""
     sway = _band_noise(length, rng.uniform(0.5, 1.5), rng.uniform(2, 3.5), rng, order=4)
-    return sway * rng.lognormal(0, 0.3, size=3) * _log_uniform(20, 150, rng)
+    return sway * rng.lognormal(0, 0.3, size=3) * log_uniform(20, 150, rng)
 
 
 def _ride(up: Floats, rng: np.random.Generator) -> Floats:
@@ -68,7 +69,7 @@ def _ride(up: Floats, rng: np.random.Generator) -> Floats:
     bounce = _band_noise(len(up), 1, rng.uniform(2, 6), rng)[:, :1] * up
     rumble = _band_noise(len(up), 1, 18, rng)
     rumble = rumble * rng.uniform(0.2, 0.5) + _band_noise(len(up), 3, 16, rng)[:, :1] * up
-    return (bounce + rumble * rng.uniform(0.3, 1)) * _log_uniform(15, 70, rng)
+    return (bounce + rumble * rng.uniform(0.3, 1)) * log_uniform(15, 70, rng)
 
 
 def _band_noise(
@@ -78,10 +79,6 @@ def _band_noise(
     sections = butter(order, [low_hz, high_hz], "bandpass", fs=RATE_HZ, output="sos")
     noise = sosfilt(sections, rng.standard_normal((length + 60 * RATE_HZ, 3)), axis=0)
     return np.asarray(noise[-length:] / noise.std(axis=0))
-
-
-def _log_uniform(low: float, high: float, rng: np.random.Generator) -> float:
-    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
 def _gravity(samples: Floats) -> Floats:

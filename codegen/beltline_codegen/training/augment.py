@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.signal import butter, sosfiltfilt
 
 from beltline.recording import Floats
-from beltline.synthetic.shapes import band_noise
+from beltline.synthetic.shapes import band_noise, log_uniform
 from beltline_codegen.datasets import Trial
 
 MIN_RATE_HZ, MAX_RATE_HZ = 25.0, 1000.0
@@ -53,7 +53,7 @@ def shaken(
     """The trial with bursts added, each of its own strength, directions and part of the band."""
     length = round(BURST_S * trial.rate_hz)
     bursts = [
-        _burst(length + 1, trial.rate_hz, band_hz, rng) * np.exp(rng.uniform(*np.log(rms_g)))
+        _burst(length + 1, trial.rate_hz, band_hz, rng) * log_uniform(*rms_g, rng)
         for _ in range(0, len(trial.acc_g), length)
     ]
     ramp = np.minimum(1, np.hanning(length + 1) * 40)[:, None]
@@ -66,7 +66,7 @@ def rocked(trial: Trial, rng: np.random.Generator) -> Trial:
     acc_g, length = trial.acc_g.copy(), round(BURST_S * trial.rate_hz)
     for part in np.split(acc_g, range(length, len(acc_g), length)):
         line = part.mean(axis=0) + rng.normal(size=3) * rng.random()
-        line *= np.exp(rng.uniform(np.log(0.03), np.log(0.6))) / np.linalg.norm(line)
+        line *= log_uniform(0.03, 0.6, rng) / np.linalg.norm(line)
         cycles = round(BURST_S * rng.uniform(1, 3))
         part += np.outer(np.sin(2 * np.pi * cycles * np.arange(len(part)) / length), line)
     return replace(trial, acc_g=acc_g)

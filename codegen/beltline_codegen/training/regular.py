@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from beltline.recording import Floats
+from beltline.synthetic.shapes import log_uniform
 from beltline_codegen.datasets import Trial, random_rotation
 
 RATE_HZ = 50.0
@@ -32,7 +33,7 @@ def repeated_stride(trial: Trial, span_s: Floats, rng: np.random.Generator) -> T
 
 def plain_gait(trial: Trial, rng: np.random.Generator) -> Trial:
     """A bounce at 80 to 135 steps a minute with a few harmonics, and a lesser surge and sway."""
-    step_hz, bounce_g = rng.uniform(80, 135) / 60, _log_uniform(0.05, 0.5, rng)
+    step_hz, bounce_g = rng.uniform(80, 135) / 60, log_uniform(0.05, 0.5, rng)
     # With no harmonic above 3.5 Hz, nothing would tell a gait from sway.
     harmonics = rng.integers(2 if step_hz > 1.8 else 3, 6)
     sizes = np.zeros((harmonics + 2, 3))
@@ -48,15 +49,11 @@ def plain_sway(trial: Trial, rng: np.random.Generator) -> Trial:
     """One to three unrelated tones of 0.8 to 3.2 Hz, each along any line."""
     tones = rng.integers(1, 4)
     lines = rng.normal(size=(tones, 3)) * np.exp(2j * np.pi * rng.random((tones, 1)))
-    terms = np.vstack([[1, 0, 0], lines * _log_uniform(0.01, 0.4, rng) / np.linalg.norm(lines)])
+    terms = np.vstack([[1, 0, 0], lines * log_uniform(0.01, 0.4, rng) / np.linalg.norm(lines)])
     return _sum_of_tones(trial, np.append(0, rng.uniform(0.8, 3.2, tones)), terms, rng)
-
-
-def _log_uniform(low: float, high: float, rng: np.random.Generator) -> float:
-    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
 def _sum_of_tones(trial: Trial, hz: Floats, terms: np.ndarray, rng: np.random.Generator) -> Trial:
     acc_g = (np.exp(2j * np.pi * np.outer(TIME_S, hz)) @ terms).real
-    acc_g = acc_g @ random_rotation(rng) + rng.normal(0, _log_uniform(1e-4, 0.02, rng), acc_g.shape)
+    acc_g = acc_g @ random_rotation(rng) + rng.normal(0, log_uniform(1e-4, 0.02, rng), acc_g.shape)
     return replace(trial, acc_g=acc_g, rate_hz=RATE_HZ, labels={})

@@ -20,6 +20,11 @@ def fade(time_s: Floats, start_s: float, end_s: float, ramp_s: float) -> Floats:
     return ease(np.minimum(time_s - start_s, end_s - time_s) / ramp_s)[:, None]
 
 
+def log_uniform(low: float, high: float, rng: np.random.Generator) -> float:
+    """A random size, as likely in one octave of its range as in another."""
+    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+
 def band_noise(
     rng: np.random.Generator, count: int, rate_hz: float, low_hz: float, high_hz: float
 ) -> Floats:
