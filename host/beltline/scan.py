@@ -17,12 +17,14 @@ def flawless_counts(acc_g: Floats) -> Counts | None:
         return None
     counts = np.empty(acc_g.shape, np.int16)
     target = ffi.from_buffer("int16_t[]", counts)
-    finite = convert(target, ffi.from_buffer(c_type, np.require(acc_g, None, "CA")), counts.size)
+    finite = convert(
+        target, ffi.from_buffer(c_type, np.require(acc_g, None, ["C", "A"])), counts.size
+    )
     return counts if finite and not lib.bl_scan_zeros(target, counts.size) else None
 
 
 def _doubles(values: Floats) -> object:
-    return ffi.from_buffer("double[]", np.require(values, np.float64, "CA"))
+    return ffi.from_buffer("double[]", np.require(values, np.float64, ["C", "A"]))
 
 
 def step_range_s(time_s: Floats) -> tuple[float, float]:

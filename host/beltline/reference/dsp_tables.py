@@ -10,7 +10,7 @@ SINC_STEPS = 32
 
 
 def _rounded(values: ArrayLike, bits: int) -> Ints:
-    return np.rint(np.asarray(values) * 2.0**bits).astype(np.int64)
+    return np.asarray(np.rint(np.asarray(values) * 2.0**bits), np.int64)
 
 
 def _pairs_q15(values: NDArray[np.complexfloating]) -> Ints:

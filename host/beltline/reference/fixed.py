@@ -35,7 +35,7 @@ def clz(values: ArrayLike) -> Ints:
 def root_q14(values: ArrayLike) -> Ints:
     """The square root from two tables: one for the exponent, one for seven bits of mantissa."""
     zeros = clz(values)
-    return ROOT_MANTISSA_Q10[(ints(values) << zeros >> 24) & 127] * ROOT_EXPONENT_Q4[zeros]
+    return ints(ROOT_MANTISSA_Q10[(ints(values) << zeros >> 24) & 127] * ROOT_EXPONENT_Q4[zeros])
 
 
 def isqrt(values: ArrayLike) -> Ints:
@@ -48,4 +48,4 @@ def log2_q8(values: ArrayLike) -> Ints:
     zeros = clz(ints(values) | 1)
     fraction = (ints(values) << zeros >> 16) & 0x7FFF
     bow = (fraction * (0x8000 - fraction) >> 15) * 11338 >> 15
-    return ((31 - zeros) << 8) + ((fraction + bow + 64) >> 7)
+    return ints(((31 - zeros) << 8) + ((fraction + bow + 64) >> 7))

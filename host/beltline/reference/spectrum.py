@@ -47,7 +47,7 @@ def _butterflies(x: Ints) -> Ints:
         even_sum - odd_sum,
         even_difference + odd_difference,
     ]
-    return np.stack(outputs, axis=-3) >> 1
+    return ints(np.stack(outputs, axis=-3) >> 1)
 
 
 def complex_transform(x: Ints) -> Ints:

@@ -36,13 +36,15 @@ def decide(svm: Svm, features: Ints) -> Int64s:
         total = np.zeros(len(features), dtype=np.int64)
         for weight, vector in zip(svm.weights.tolist(), svm.vectors, strict=True):
             total += weight * kernel_q30(placed, vector, svm.unit_bits)
-    return np.clip((total + svm.bias) >> svm.score_shift, -(2**31), 2**31 - 1)
+    return np.asarray(np.clip((total + svm.bias) >> svm.score_shift, -(2**31), 2**31 - 1))
 
 
 def place(svm: Svm, features: Ints) -> Int64s:
     """Scale features into the space of the vectors."""
     scaled = (features.astype(np.int64) - svm.centres) * svm.gains_q20
-    return np.clip((scaled + (1 << (GAIN_BITS - 1))) >> GAIN_BITS, -32768, 32767).astype(np.int64)
+    return np.asarray(
+        np.clip((scaled + (1 << (GAIN_BITS - 1))) >> GAIN_BITS, -32768, 32767), np.int64
+    )
 
 
 def kernel_q30(placed: Int64s, vector: Ints, unit_bits: int) -> Int64s:
