@@ -5,8 +5,9 @@ from collections import Counter
 
 import pytest
 
+import beltline
 from beltline import cli
-from beltline.bench import battery, belt, currents, frame, host, link, window
+from beltline.bench import battery, belt, currents, frame, host, link, streaming, window
 from beltline.bench.signals import ACTIVITIES, Signals
 from beltline.errors import BeltlineError
 
@@ -100,6 +101,13 @@ def test_bad_arguments_get_one_line(capsys, arguments, words):
 def test_the_slow_sections_run_only_when_asked_for():
     assert "reading" not in frame.choose()
     assert frame.choose(["link"], slow=True) == ["link", "reading", "training"]
+
+
+def test_the_streamed_week_is_all_walking(tmp_path):
+    path = streaming.write_repeated(tmp_path / "w.parquet", Signals().activity("walking"), 70)
+    result = beltline.analyze_file(path)
+    assert len(result.minutes) == 70
+    assert result.windows["walking"].mean() > 0.9
 
 
 def test_real_activities_come_from_many_people(recordings_dir):

@@ -120,10 +120,11 @@ def _as_stream(
         raise BeltlineError("an array has no times: give its rate_hz")
     check_rate(rate_hz)
     one_g, rate = per_g(units or "g"), float(rate_hz)
+    ramp = np.arange(min(len(samples), CHUNK_SAMPLES), dtype=float)
 
     def chunk(first: int) -> Chunk:
         acc = samples[first : first + CHUNK_SAMPLES]
-        time_s = np.arange(first, first + len(acc), dtype=float)
+        time_s = ramp[: len(acc)] + first
         time_s /= rate
         return Chunk(time_s, acc if one_g == 1 and acc.dtype.kind == "f" else acc / one_g)
 

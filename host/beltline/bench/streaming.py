@@ -9,15 +9,20 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
 from beltline import cli
-from beltline.bench import files, reading
+from beltline.bench import reading
 from beltline.bench.frame import Figure, Finding, Table
 from beltline.errors import BeltlineError
 
 if TYPE_CHECKING:  # A process whose memory is measured must not import the data sets.
-    from beltline.bench.signals import Signals
+    from beltline.bench.signals import Signal, Signals
 
 TITLE = "A week through `beltline analyze`"
+RATE_HZ = 100
 WEEK_MINUTES = 7 * reading.DAY_MINUTES
 
 
@@ -25,22 +30,40 @@ def _analyze(path: Path) -> None:
     said = io.StringIO()
     try:
         with contextlib.redirect_stdout(said), contextlib.redirect_stderr(said):
-            cli.main(["analyze", str(path), "--out", str(path.with_name("out")), "--tz", "UTC"])
+            cli.main(["analyze", str(path), "--out", str(path.with_name("out"))])
     except SystemExit as ending:
         if ending.code:
             raise BeltlineError(f"beltline analyze failed: {said.getvalue()}") from None
 
 
-def command_cost(minutes: int) -> reading.Memory:
+def write_repeated(path: Path, signal: Signal, minutes: int) -> Path:
+    """The signal at 100 Hz, over and over, as Parquet."""
+    places = np.arange(0, len(signal.acc_g) - 1, signal.rate_hz / RATE_HZ)
+    axes = [np.interp(places, np.arange(len(axis)), axis) for axis in signal.acc_g.T]
+    schema = pa.schema({"time_s": pa.float64()} | dict.fromkeys("xyz", pa.float32()))
+    total, hour = minutes * 60 * RATE_HZ, 3600 * RATE_HZ
+    with pq.ParquetWriter(path, schema) as writer:
+        for first in range(0, total, hour):
+            rows = np.arange(first, min(first + hour, total))
+            columns = [rows / RATE_HZ, *(axis[rows % len(axis)] for axis in axes)]
+            writer.write_table(pa.table(columns, schema=schema))
+    return path
+
+
+def command_cost(signal: Signal, minutes: int) -> reading.Memory:
     """The whole command, with its imports and its report, in a fresh process."""
     with tempfile.TemporaryDirectory() as folder:
-        return reading.in_fresh_process(_analyze, files.write(Path(folder), "axivity.cwa", minutes))
+        path = write_repeated(Path(folder, "waist.parquet"), signal, minutes)
+        return reading.in_fresh_process(_analyze, path)
 
 
-def findings(_: Signals) -> Iterator[Finding]:
-    """A minute's recording shows what the command costs whatever the length."""
-    yield f"Synthetic walking without a pause, the costliest case, in a .cwa at {files.RATE_HZ} Hz."
-    costs = {minutes: command_cost(minutes) for minutes in (1, WEEK_MINUTES // 10, WEEK_MINUTES)}
+def findings(signals: Signals) -> Iterator[Finding]:
+    """Walking gives the largest result. A minute shows what any length costs."""
+    walking = signals.activity("walking")
+    yield f"Walking without a pause ({walking.source}), repeated in Parquet at {RATE_HZ} Hz."
+    costs = {
+        minutes: command_cost(walking, minutes) for minutes in (1, WEEK_MINUTES // 10, WEEK_MINUTES)
+    }
     least_s, tenth_s, week_s = (cost.timing.cpu_s for cost in costs.values())
     peak_mb = costs[WEEK_MINUTES].peak_bytes / 1e6
     yield Figure("week_peak_mb", "Peak memory for seven days, MB", peak_mb, at_most=500)
