@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from beltline import belts, diary, synthetic
+from beltline import atomic, belts, diary, synthetic
 from beltline.errors import BeltlineError
 from beltline.localtime import Clock
 from beltline.simulator import Simulator
@@ -30,8 +30,7 @@ def run(
 ) -> diary.Transfer:
     """Leave a diary, its tables and its report in `out`. Only an earlier demo's are replaced."""
     out = Path(out)
-    if out.exists() and not out.is_dir():
-        raise BeltlineError(f"{out} is a file: --out takes a folder")
+    atomic.check_folder(out)
     _clear_earlier_demo(out / diary.FILE_NAME)
     say(f"Simulating {days:g} days of a belt on a synthetic patient ...")
     simulator = worn_belt(synthetic.patient(days))

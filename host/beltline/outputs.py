@@ -15,10 +15,11 @@ from beltline.localtime import Clock
 from beltline.result import COLUMNS, Result, Threshold
 from beltline.summary import FORMAT, VERSION, days, summarise
 
-__all__ = ["load", "read_summary", "write"]
+__all__ = ["check_destination", "load", "read_summary", "write"]
 
 SUMMARY = "summary.json"
 REPORT = "report.html"
+_DAYS = "days.csv"
 _MAIN_TABLES = ("minutes", "periods")
 
 
@@ -44,13 +45,24 @@ def write(result: Result, folder: str | Path) -> dict[str, Any]:
         text = json.dumps(summary, indent=1, allow_nan=False)
         staged(folder / SUMMARY).write_text(text + "\n", encoding="utf-8")
         staged(folder / REPORT).write_text(report.html(result), encoding="utf-8")
-        csvfile.write(days(result), staged(folder / "days.csv"))
+        csvfile.write(days(result), staged(folder / _DAYS))
         for name, table in tables.items():
             csvfile.write(table, staged(_path_of(folder, name)))
         (folder / SUMMARY).unlink(missing_ok=True)
         for name in COLUMNS.keys() - tables.keys():
             _path_of(folder, name).unlink(missing_ok=True)
     return summary
+
+
+def check_destination(folder: Path, recording: Path) -> None:
+    """Refuse a folder where a recording's results would replace it, or a belt's results."""
+    if (folder / "diary.sqlite").exists():
+        raise BeltlineError(
+            f"{folder} holds a belt's diary, whose results would be replaced: give another --out"
+        )
+    written = [folder / _DAYS, *(_path_of(folder, name) for name in COLUMNS)]
+    if recording.exists() and any(path.exists() and path.samefile(recording) for path in written):
+        raise BeltlineError(f"{recording} would be replaced by its results: give another --out")
 
 
 def read_summary(folder: str | Path) -> dict[str, Any]:

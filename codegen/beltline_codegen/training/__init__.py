@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from beltline.atomic import check_folder
 from beltline.errors import BeltlineError
 from beltline.model import Model
 from beltline_codegen.training import dyskinesia, freezing, gate, walking
@@ -44,6 +45,7 @@ def check_destination(path: Path) -> None:
     """Refuse, before the work begins, a path that could be a folder, a recording or its labels."""
     if path.is_dir() or path.suffix.lower() != ".json":
         raise BeltlineError(f"{path} is not the name of a model: give --out a name ending in .json")
+    check_folder(path.parent)
 
 
 def account(model: Model, base: Model) -> list[str]:

@@ -4,15 +4,17 @@ Each module of this package has a Typer `app` with its commands, and imports wha
 them, so that `--help` answers at once.
 """
 
+import io
+import os
 import pkgutil
 import sys
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
 import beltline
-from beltline.errors import BeltlineError
+from beltline.errors import BeltlineError, explain
 
 
 def _print_version(wanted: bool) -> None:
@@ -47,11 +49,34 @@ def build_app() -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit. A user's error is one line on standard error, and exit code 2."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A terminal may lack a name's letters, or ².
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        build_app()(args=arguments, prog_name="beltline")
+        code = build_app()(args=arguments, prog_name="beltline", standalone_mode=False)
+        sys.stdout.flush()
+    except (KeyboardInterrupt, typer.Abort):
+        code = 130
+    except BrokenPipeError:  # Whoever read the output has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        code = 1
     except BeltlineError as error:
-        message = str(error)
+        _fail(str(error))
     except OSError as error:
-        message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+        _fail(explain(error))
+    except typer.TyperException as error:
+        _fail_usage(error)
+    sys.exit(code or 0)
+
+
+def _fail_usage(error: typer.TyperException) -> NoReturn:
+    message = error.format_message()
+    if message.startswith("Usage:"):  # A bare `beltline` gets the list of commands.
+        print(message, file=sys.stderr)
+        sys.exit(2)
+    command = getattr(getattr(error, "ctx", None), "command_path", "beltline")
+    _fail(f"{message[:1].lower()}{message[1:].rstrip('.')}: see `{command} --help`")
+
+
+def _fail(message: str) -> NoReturn:
     print("error:", " ".join(message.splitlines()), file=sys.stderr)
     sys.exit(2)

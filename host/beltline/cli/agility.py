@@ -56,14 +56,14 @@ def predict(
     trial = agility.measure(motion.between(start_s, end_s), site)
     rating = model.predict(trial) if model else None
     content = as_json(words.content(trial, rating))
-    print(content if json else words.of_trial(trial, rating))
     name = f"{Path(file.name.removesuffix('.gz')).stem}.agility"
     if out:
         atomic.write_text(out / f"{name}.json", content + "\n")
     if plot or out or not json:
         plot = plot or (out or Path()) / f"{name}.png"
         agility.plot(trial, plot, rating)
-        tell([f"Wrote {plot}"])
+    print(content if json else words.of_trial(trial, rating), flush=True)
+    tell([f"Wrote {plot}"] if plot else [])
 
 
 @group.command()

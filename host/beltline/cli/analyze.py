@@ -15,7 +15,7 @@ def analyze(
     paths: Annotated[
         list[Path], typer.Argument(metavar="FILE...", help="Recordings, or folders of them.")
     ],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the results go.")],
+    out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="Where the results go.")],
     rate: reading.Rate = None,
     units: reading.Units = None,
     tz: reading.Tz = None,

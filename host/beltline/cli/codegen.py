@@ -35,9 +35,8 @@ def codegen(
     from beltline_codegen.generate import generate
 
     generated = generate(model, name=name, max_vectors=max_vectors, samples_path=samples)
-    print("\n".join(generated.lines))
-    if not check:
-        print("\n".join(generated.write(out)))
-    elif not generated.is_in(out):
+    written = [] if check else generated.write(out)
+    print("\n".join([*generated.lines, *written]))
+    if check and not generated.is_in(out):
         print(f"{out} is stale: run this again without --check")
         raise typer.Exit(1)

@@ -10,7 +10,9 @@ app = typer.Typer()
 
 @app.command()
 def demo(
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the results go.")] = Path("demo"),
+    out: Annotated[
+        Path, typer.Option("--out", "-o", metavar="DIR", help="Where the results go.")
+    ] = Path("demo"),
 ) -> None:
     """Simulate three days of a belt on a synthetic patient, then download and report them."""
     from beltline import demo

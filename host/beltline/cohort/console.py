@@ -8,7 +8,7 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
-from beltline import summary
+from beltline import atomic, outputs, summary
 from beltline.cohort.finding import FAILURES, TABLE, is_one_recording
 from beltline.cohort.job import Outcome, Settings
 from beltline.cohort.run import analyze_cohort
@@ -25,9 +25,9 @@ def analyze(
     force: bool,
 ) -> bool:
     """Analyse one recording or many, and say whether all went well."""
-    if out.exists() and not out.is_dir():
-        raise BeltlineError(f"{out} is a file: --out takes a folder")
+    atomic.check_folder(out)
     if is_one_recording(paths) and not scheduler:
+        outputs.check_destination(out, paths[0])
         print(summary.describe(settings.analyze(paths[0], out)))
         print(f"Report: {out / 'report.html'}")
         return True

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import beltline
 from beltline import outputs
-from beltline.errors import BeltlineError
+from beltline.errors import BeltlineError, explain
 from beltline.readers import Options
 
 RESULTS = "recordings"
@@ -99,7 +99,7 @@ class Job:
         except BeltlineError as error:
             return self.failed(str(error).removeprefix(f"{self.path.name}: "))
         except OSError as error:
-            return self.failed(f"{error.strerror}: {error.filename}")
+            return self.failed(explain(error))
         except Exception as error:
             return self.failed(f"a fault in Beltline, not in the file: {error!r}")
         finally:

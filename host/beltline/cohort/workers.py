@@ -3,11 +3,13 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 
 from beltline.cohort.job import Job, Outcome
 from beltline.errors import BeltlineError
@@ -37,13 +39,28 @@ def _until_broken(waiting: deque[Job], count: int, suspects: list[Job]) -> Itera
         try:
             while waiting or running:
                 while waiting and len(running) < count:
-                    future = pool.submit(waiting[0].run)
+                    with _interrupts_held():  # A new worker inherits this until it is ready.
+                        future = pool.submit(waiting[0].run)
                     running[future] = waiting.popleft()
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     yield future.result()
                     del running[future]
         except BrokenProcessPool:
             suspects.extend(running.values())
+
+
+def _hold_interrupts(held: bool) -> None:
+    if sys.platform != "win32":
+        signal.pthread_sigmask(signal.SIG_BLOCK if held else signal.SIG_UNBLOCK, [signal.SIGINT])
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    _hold_interrupts(True)
+    try:
+        yield
+    finally:
+        _hold_interrupts(False)
 
 
 def _follow_parent() -> None:
@@ -55,6 +72,7 @@ def _follow_parent() -> None:
             os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    _hold_interrupts(False)
     threading.Thread(target=watch, daemon=True).start()
 
 

@@ -6,7 +6,7 @@ from datetime import tzinfo
 from pathlib import Path
 from typing import Any
 
-from beltline import tables
+from beltline import atomic, tables
 from beltline.device import Belt, Info, LinkLost, Record, Refused
 from beltline.device.belt import CLOCK_TOLERANCE_NS
 from beltline.diary import wording
@@ -51,8 +51,7 @@ def download(
     folder, model = Path(folder), load_model(model)
     zone_of(tz)
     tables.threshold_q8(threshold)
-    if folder.exists() and not folder.is_dir():
-        raise BeltlineError(f"{folder} is a file: --out takes a folder")
+    atomic.check_folder(folder)
     path = folder / FILE_NAME
     done = fetch(belt, path, set_clock=set_clock, acknowledge=acknowledge, progress=progress)
     return replace(done, summary=read(path).write(folder, tz=tz, threshold=threshold, model=model))

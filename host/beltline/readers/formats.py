@@ -66,6 +66,8 @@ def format_of(path: Path) -> Format:
             return found
         raise BeltlineError("is a folder, not one recording: name a file in it")
     head = Source.of(path).head(_HEAD_BYTES)
+    if head.startswith(b"SQLite format 3\0"):
+        raise BeltlineError("is a database, not a recording: `beltline report` opens a diary")
     return next(entry for entry in FORMATS if entry.is_file(head))
 
 

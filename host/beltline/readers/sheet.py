@@ -224,6 +224,8 @@ def read_sheet(
         if missing and (required or not sheet.places):
             names = ", ".join(dict.fromkeys([missing[0], *columns[missing[0]]]))
             has = ", ".join(sheet.header)[:200]
+            if re.search(r"[\0-\x1f]", has):
+                raise BeltlineError("is not a table of text: give a CSV or xlsx file")
             raise BeltlineError(f"has no {missing[0]} column (found: {has}): name one {names}")
         for key, place in sheet.places.items():
             if sheet.header.count(sheet.header[place]) > 1:

@@ -40,6 +40,8 @@ class Source:
     def of(cls, path: Path) -> "Source":
         """A file, which may be packed with gzip, bzip2 or xz whatever its name says."""
         try:
+            if path.is_fifo() or path.is_char_device():  # Its start could be read only once.
+                raise BeltlineError("is a pipe or a device: save the data to a file, and name that")
             with path.open("rb") as file:
                 magic = file.read(6)
         except FileNotFoundError:

@@ -67,7 +67,8 @@ def stream_of(signal: Signal, path: Path, options: Options) -> Stream:
             )
 
     start = _start(signal, timeline.first_s, options)
-    stream = Stream(chunks, 0.0, start, str(path), notes.inferred, notes.warnings)
+    name = str(path).encode(errors="surrogateescape").decode(errors="backslashreplace")
+    stream = Stream(chunks, 0.0, start, name, notes.inferred, notes.warnings)
     note_rate()
     return stream
 
