@@ -26,7 +26,7 @@ def resting(minutes: pd.DataFrame) -> NDArray[np.bool_]:
 
 
 def _low_passed(values: Floats) -> Floats:
-    """One pass, settled on the first value. SciPy's takes longer to import than a day to analyse."""
+    """One pass, settled on the first value. Importing SciPy outlasts analysing a day."""
     warped = math.tan(math.pi * CUTOFF_HZ * 60)
     scale = 1 + math.sqrt(2) * warped + warped**2
     gain, a1 = warped**2 / scale, 2 * (warped**2 - 1) / scale
