@@ -50,7 +50,7 @@ def smoothed(minutes: pd.DataFrame, column: str) -> Floats:
         # Mirroring keeps one odd minute at an end from setting the level there.
         mirrored = np.pad(values[stretch], 30, mode="symmetric")
         result[stretch] = _low_passed(_low_passed(mirrored)[::-1])[::-1][30:-30]
-    return np.maximum(result, 0)
+    return np.asarray(np.maximum(result, 0))
 
 
 def reading(pf4_smoothed: Floats) -> NDArray[np.str_]:
