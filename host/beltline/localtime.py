@@ -34,7 +34,7 @@ class Clock:
         offsets = pd.to_timedelta(np.round(np.asarray(seconds, dtype=float) * 1e6), unit="us")
         if self.start is None:
             return pd.DatetimeIndex([pd.NaT] * len(offsets), dtype="datetime64[ns]")
-        return pd.Timestamp(self.start) + offsets
+        return pd.DatetimeIndex(pd.Timestamp(self.start) + offsets)
 
     def wall_s(self, seconds: ArrayLike) -> NDArray[np.float64]:
         """What the wall clock read, in seconds: `divmod` by `DAY_S` gives day and time of day."""
@@ -56,7 +56,8 @@ class Clock:
                 moment = moment.replace(tzinfo=zone or UTC)
             return moment.timestamp()
 
-        return np.array([absolute(moment) for moment in moments]) - absolute(self.start)
+        origin = absolute(self.start)
+        return np.array([absolute(moment) - origin for moment in moments])
 
     def date(self, day: int) -> date | None:
         """The date of a day as `wall_s` numbers them."""

@@ -15,7 +15,8 @@ SCALE_Q32 = round(2**32 * 1.54 * 9.80665 / 8192)
 
 def _cosine_q14(turn_q16: Ints) -> Ints:
     step, part = (turn_q16 >> 9) & 127, turn_q16 & 511
-    return COSINE_Q14[step] + round_shift((COSINE_Q14[step + 1] - COSINE_Q14[step]) * part, 9)
+    below: Ints = COSINE_Q14[step]
+    return below + round_shift((COSINE_Q14[step + 1] - below) * part, 9)
 
 
 @cache

@@ -15,7 +15,8 @@ def excess_q8(window: dict[str, Ints]) -> Ints:
     """How far the bins below 0.7 Hz, and those at 0.7-4 Hz, stand above those at 4-10 Hz."""
     reference_q16 = (window["middle_q16"] + window["upper_q16"])[:, None] // 20
     bins_q16 = np.column_stack([window["posture_q16"] // 2, window["dyskinesia_q16"] // 10])
-    return np.clip(log2_q8(bins_q16 + FLOOR_Q16) - log2_q8(reference_q16 + FLOOR_Q16), -256, 256)
+    excess: Ints = log2_q8(bins_q16 + FLOOR_Q16) - log2_q8(reference_q16 + FLOOR_Q16)
+    return excess.clip(-256, 256)
 
 
 def noisy(window: dict[str, Ints], thresholds: Thresholds) -> Ints:
