@@ -86,3 +86,8 @@ def records(dtype: np.dtype[np.void], **columns: Any) -> Records:
     for name, column in columns.items():
         made[name] = column
     return made
+
+
+def label(kind: str) -> str:
+    """What users call the events of a kind."""
+    return "sample blocks" if kind == "samples" else kind.replace("_", " ")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from beltline import reference
 from beltline.device import Belt, Info
 from beltline.errors import BeltlineError
+from beltline.events import label
 from beltline.model import Model, load_model
 from beltline.operations import Operation, Push, Start
 from beltline.verify import first_difference
@@ -46,7 +47,7 @@ class Comparison:
 
     def __str__(self) -> str:
         belt = self.belt
-        outputs = ", ".join(f"{kind.replace('_', ' ')} {n:,}" for kind, n in self.outputs.items())
+        outputs = ", ".join(f"{label(kind)} {n:,}" for kind, n in self.outputs.items())
         return (
             f"Belt       {belt.board} {belt.serial}, firmware {belt.firmware}, "
             f"model {belt.model_hash:08x}\n"

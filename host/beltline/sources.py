@@ -24,6 +24,8 @@ def open_result(path: str | Path) -> Result:
         from beltline import diary  # It brings the Bluetooth stack, which an analysis can spare.
 
         return diary.read(path).result()
+    if inside := _analyses_in(path):
+        raise BeltlineError(f"{path} holds other results' folders: name one, such as {inside[0]}")
     raise BeltlineError(
         f"{path} is neither a diary file nor a finished analysis: for a recording, run "
         "`beltline analyze` first and name its --out folder"
@@ -51,6 +53,19 @@ def open_named(arguments: Iterable[str]) -> Named:
             own = result.about.get("pseudonym") or stem(str(result.about.get("source") or ""))
             named.append((name or str(own) or one.resolve().name, result))
     return named
+
+
+def split_tables(arguments: Iterable[str]) -> tuple[list[str], list[Path]]:
+    """The arguments that name results, and those after the first that name CSV or xlsx files."""
+    results: list[str] = []
+    tables = []
+    for argument in arguments:
+        path = Path(argument)
+        if results and path.suffix.lower() in (".csv", ".xlsx") and path.is_file():
+            tables.append(path)
+        else:
+            results.append(argument)
+    return results, tables
 
 
 def _is_sqlite(path: Path) -> bool:

@@ -1,6 +1,8 @@
 """The options of every command that reads users' files."""
 
-from typing import Annotated
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -46,3 +48,46 @@ FillIdleSleep = Annotated[
         "--fill-idle-sleep", help="Hold an ActiGraph's last sample through its sleep, not a gap."
     ),
 ]
+
+_TABLES = {
+    "rate_hz": Rate,
+    "units": Units,
+    "tz": Tz,
+    "columns": Columns,
+    "time_column": TimeColumn,
+    "time_units": TimeUnits,
+    "gyro_units": GyroUnits,
+    "date_order": DateOrder,
+    "repeated_hour": RepeatedHour,
+    "encoding": Encoding,
+}
+_RECORDINGS = _TABLES | {"rows": Rows, "fill_idle_sleep": FillIdleSleep}
+
+Command = Callable[..., None]
+
+
+def reads_files(command: Command) -> Command:
+    """Give a command the options of any table, which arrive in its `**reading`."""
+    return _with_options(command, _TABLES)
+
+
+def reads_recordings(command: Command) -> Command:
+    """The same, with every option that `analyze` has for a recording."""
+    return _with_options(command, _RECORDINGS)
+
+
+def _with_options(command: Command, options: Mapping[str, Any]) -> Command:
+    signature = inspect.signature(command)
+    *own, _ = signature.parameters.values()
+    added = [
+        inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=False if kind is FillIdleSleep else None,
+            annotation=kind,
+        )
+        for name, kind in options.items()
+    ]
+    command.__dict__["__signature__"] = signature.replace(parameters=own + added)
+    command.__annotations__.update(options)
+    return command

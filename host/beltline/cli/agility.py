@@ -15,9 +15,9 @@ from beltline.cli._methods import (
     ModelOut,
     Site,
     method,
-    reads_files,
     tell,
 )
+from beltline.cli._reading import reads_files
 
 app = typer.Typer()
 group = method(app, "agility", "The leg-agility test, MDS-UPDRS 3.8, from a thigh sensor.")

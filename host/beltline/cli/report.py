@@ -111,9 +111,10 @@ def evaluate(
     """Score results against patients' diaries, or against labelled dyskinesia."""
     from beltline import evaluate, sources
 
+    results, tables = sources.split_tables(results)
     evaluation = evaluate.evaluate(
         sources.open_named(results),
-        diaries=diary or (),
+        diaries=[*(diary or ()), *tables],
         dyskinesia=dyskinesia or (),
         reading=evaluate.Reading(tz, date_order, repeated_hour, encoding),
     )

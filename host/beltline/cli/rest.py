@@ -12,9 +12,9 @@ from beltline.cli._methods import (
     ModelFile,
     ModelOut,
     method,
-    reads_files,
     tell,
 )
+from beltline.cli._reading import reads_files
 
 app = typer.Typer()
 group = method(app, "rest", "ON and OFF from the rest spectra of one or more sensors.")

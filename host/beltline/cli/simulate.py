@@ -3,16 +3,17 @@
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from beltline.cli._reading import Columns, Rate, TimeColumn, TimeUnits, Tz, Units
+from beltline.cli._reading import reads_recordings
 
 app = typer.Typer()
 
 
 @app.command()
+@reads_recordings
 def simulate(
     listen: Annotated[
         str, typer.Option(metavar="HOST:PORT", help="Where to serve its wire. Port 0 picks one.")
@@ -24,26 +25,10 @@ def simulate(
         float | None,
         typer.Option(help="Wear the recording while serving, this many times faster than life."),
     ] = None,
-    rate: Rate = None,
-    units: Units = None,
-    tz: Tz = None,
-    columns: Columns = None,
-    time_column: TimeColumn = None,
-    time_units: TimeUnits = None,
+    **reading: Any,
 ) -> None:
     """Serve a simulated belt, which runs the firmware's own application, until interrupted."""
     from beltline.simulator import server
 
     with suppress(KeyboardInterrupt):
-        server.simulate(
-            listen,
-            recording,
-            speed,
-            partial(print, flush=True),
-            rate_hz=rate,
-            units=units,
-            tz=tz,
-            columns=columns,
-            time_column=time_column,
-            time_units=time_units,
-        )
+        server.simulate(listen, recording, speed, partial(print, flush=True), **reading)

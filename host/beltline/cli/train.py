@@ -1,22 +1,12 @@
 """`beltline train`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
-from beltline.cli._reading import (
-    Columns,
-    DateOrder,
-    Encoding,
-    Rate,
-    RepeatedHour,
-    TimeColumn,
-    TimeUnits,
-    Tz,
-    Units,
-)
+from beltline.cli._reading import reads_recordings
 
 app = typer.Typer()
 
@@ -31,6 +21,7 @@ PARTS = (
 
 
 @app.command()
+@reads_recordings
 def train(
     sources: Annotated[list[Path], Argument(metavar="SOURCE...", help=SOURCES)],
     out: Annotated[Path, Option("--out", "-o", help="The model to write.")] = Path("model.json"),
@@ -46,15 +37,7 @@ def train(
         bool, Option("--search", help="Choose C and gamma among powers of ten, by person.")
     ] = False,
     seed: Annotated[int, Option(min=0, help="Seeds the sampling and the augmentation.")] = 0,
-    rate: Rate = None,
-    units: Units = None,
-    columns: Columns = None,
-    time_column: TimeColumn = None,
-    time_units: TimeUnits = None,
-    tz: Tz = None,
-    date_order: DateOrder = None,
-    repeated_hour: RepeatedHour = None,
-    encoding: Encoding = None,
+    **reading: Any,
 ) -> None:
     """Fit classifiers on labelled recordings and write a model file."""
     from beltline.model import load_model
@@ -65,18 +48,7 @@ def train(
     base_model = load_model(base)
     model = training.train(
         base_model,
-        training.Sources.at(
-            sources,
-            rate_hz=rate,
-            units=units,
-            columns=columns,
-            time_column=time_column,
-            time_units=time_units,
-            tz=tz,
-            date_order=date_order,
-            repeated_hour=repeated_hour,
-            encoding=encoding,
-        ),
+        training.Sources.at(sources, **reading),
         [part.strip() for item in fit or ["walking"] for part in item.split(",")],
         training.Settings(max_vectors, c, gamma, search, seed),
         name=name or out.stem,

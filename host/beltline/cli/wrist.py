@@ -14,9 +14,9 @@ from beltline.cli._methods import (
     ModelOut,
     Site,
     method,
-    reads_files,
     tell,
 )
+from beltline.cli._reading import reads_files
 
 app = typer.Typer()
 group = method(app, "wrist", "Tremor, bradykinesia and dyskinesia from a wrist sensor.")

@@ -26,7 +26,11 @@ def run(
     reading: Reading,
 ) -> str:
     """Returns what to print."""
-    targets = _targets(paths, out, pdf)
+    if pdf and len(paths) > 1 and paths[-1].suffix.lower() == ".pdf":  # As in `--pdf visit.pdf`.
+        *paths, named = paths
+        targets = [*(_targets(paths, out, pdf=False) if out else ()), named]
+    else:
+        targets = _targets(paths, out, pdf)
     results = [sources.open_result(path) for path in paths]
     if threshold is not None:
         results = [with_threshold(result, threshold) for result in results]

@@ -8,6 +8,7 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
+from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ import pytest
 from beltline import atomic, cli
 from beltline.bench.files import minute_of_counts
 from beltline.cohort import workers
+from beltline.readers import Options
 
 
 def exit_code(*arguments):
@@ -66,6 +68,25 @@ def test_a_slip_gets_one_line_and_changes_nothing(capsys, command, said):
     assert said in err
     assert not out
     assert files() == before
+
+
+@pytest.mark.parametrize("command", ["verify", "hil --device simulator"])
+def test_the_option_that_a_refusal_names_is_there_to_give(capsys, command):
+    rows = (
+        f"03/04/2024 10:00:{n / 100:05.2f},{x},{y},{z}\n"
+        for n, (x, y, z) in enumerate(minute_of_counts()[:1000] / 256)
+    )
+    Path("dated.csv").write_text("time,x,y,z\n" + "".join(rows))
+    assert exit_code(*command.split(), "dated.csv") == 2
+    assert "--date-order" in capsys.readouterr().err
+    assert exit_code(*command.split(), "dated.csv", "--date-order", "dmy") == 0
+
+
+@pytest.mark.parametrize("command", ["verify", "hil", "simulate", "train"])
+def test_every_option_of_the_reader_can_be_given(capsys, command):
+    assert exit_code(command, "--help") == 0
+    given = set(re.findall(r"--([a-z-]+)", capsys.readouterr().out))
+    assert {key.name.removesuffix("_hz").replace("_", "-") for key in fields(Options)} <= given
 
 
 def test_no_command_lists_the_commands(capsys):

@@ -185,6 +185,16 @@ def test_a_diary_that_cannot_be_scored_gets_its_cause(scored, text, results, mes
         scored(text, [("P1", result) for result in results])
 
 
+def test_a_diary_may_follow_the_results_without_its_option(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    outputs.write(made([("off", 60)]), "ana")
+    (tmp_path / "paper.csv").write_text("time,state\n2026-03-02 00:30,OFF")
+    with pytest.raises(SystemExit, match="0"):
+        main(["evaluate", "ana", "paper.csv"])
+    saved = json.loads((tmp_path / "evaluation" / "evaluation.json").read_text())
+    assert counts(saved["motor_state"]["pooled"]) == (2, 0, 0, 0)
+
+
 def test_the_command_scores_a_cohort_by_file_name_and_shows_undefined(tmp_path, capsys):
     arguments = ["evaluate", str(tmp_path / "cohort"), "--out", str(tmp_path / "out"), "--pdf"]
     for name, state in (("ana", "ON"), ("bo", "OFF")):

@@ -40,6 +40,20 @@ def test_the_report_takes_doses_and_limits_and_writes_a_pdf(run, tmp_path):
     assert (tmp_path / "before" / "report.pdf").read_bytes().startswith(b"%PDF")
 
 
+def test_pdf_may_be_followed_by_its_name(run, tmp_path):
+    assert run("before", "--pdf", "visit.pdf")[0] == 0
+    assert run("before", "--out", "page.html", "--pdf", "print.pdf")[0] == 0
+    assert {path.name: path.read_bytes()[:4] for path in tmp_path.glob("*.*")} == {
+        "visit.pdf": b"%PDF",
+        "print.pdf": b"%PDF",
+        "page.html": b"<!DO",
+    }
+
+
+def test_a_folder_of_results_is_refused_with_one_of_them_named(run):
+    assert run(".") == (2, "error: . holds other results' folders: name one, such as before\n")
+
+
 def test_one_threshold_can_judge_both_recordings(run, tmp_path):
     outputs.write(made([("on", 600)], rule="none"), "after")
     code, text = run("before", "after", "--threshold", "12")
