@@ -40,10 +40,10 @@ class Signals:
         if self._folder is None:
             return self._synthetic(name)
         if name == "freezing":
-            return self._joined(self._tdcsfog, "freeze", "tDCS-FOG, around a freeze")
+            return self._joined(self._tdcsfog, "freeze", "tdcsfog, around a freeze")
         if name == "walking":
-            return self._joined(self._hapt, "level_walking", "HAPT, level walking")
-        return self._joined(self._hapt, "sitting", "HAPT, sitting")
+            return self._joined(self._hapt, "level_walking", "hapt, level walking")
+        return self._joined(self._hapt, "sitting", "hapt, sitting")
 
     def days(self, days: float = 1) -> list[Signal]:
         """Long signals at `DAY_RATE_HZ`: the real one first, if there is one."""
@@ -54,7 +54,7 @@ class Signals:
             return [made]
         trials = np.concatenate([trial.acc_g for trial in self._tdcsfog]) * [-1, 1, -1]  # x is up
         repeated = trials[np.arange(len(acc_g)) % len(trials)]
-        return [Signal(repeated, DAY_RATE_HZ, "tDCS-FOG, repeated"), made]
+        return [Signal(repeated, DAY_RATE_HZ, "tdcsfog, repeated"), made]
 
     @cached_property
     def _hapt(self) -> list[datasets.Trial]:
