@@ -1,5 +1,6 @@
 """`beltline bench`."""
 
+import signal
 from pathlib import Path
 from typing import Annotated
 
@@ -40,10 +41,17 @@ def bench(
     signals, sections = Signals(data), []
     if not signals.real:
         typer.echo("All signals are synthetic: --data names real recordings.\n", err=as_json)
-    for section in frame.run(names, signals):
-        sections.append(section)
-        if not as_json:
-            print(frame.as_text(section), flush=True)
+    # Leaving by an exception clears away the temporary files, which are large.
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        for section in frame.run(names, signals):
+            sections.append(section)
+            if as_json:
+                typer.echo(f"[{len(sections)}/{len(names)}] {section.title}", err=True)
+            else:
+                print(frame.as_text(section), flush=True)
+    finally:
+        signal.signal(signal.SIGTERM, before)
     if as_json:
         print(frame.as_json(sections, signals))
     if strict and any(section.missed or section.failure for section in sections):
