@@ -3,5 +3,5 @@ ENTRY(reset)
 SECTIONS
 {
     .text 0x08000000 : { KEEP(*(.vectors)) *(.text*) *(.rodata*) }
-    /DISCARD/ : { *(.ARM.exidx*) }
+    /DISCARD/ : { *(.ARM.exidx*) *(.ARM.extab*) }
 }
