@@ -2,11 +2,10 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from beltline.events import Events
-from beltline.model import GATE_FEATURES, Model
-from beltline.reference.fixed import Ints, ints
+from beltline.model import Model
+from beltline.reference.dyskinesia import gate_inputs_q12
+from beltline.reference.fixed import Ints
 from beltline_codegen.datasets import turned
 from beltline_codegen.generate import with_svm
 from beltline_codegen.training.classifier import Recipe, Settings, trained
@@ -37,4 +36,4 @@ def train(model: Model, sources: Sources, settings: Settings) -> Model:
 
 
 def _inputs(events: Events) -> Ints:
-    return ints(np.minimum(events["spectra"]["amplitude_q16"][:, -GATE_FEATURES:] >> 4, 32767))
+    return gate_inputs_q12(events["spectra"]["amplitude_q16"])

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from beltline.events import Events
 from beltline.model import INPUTS_INVARIANT, INPUTS_PAPER, Model
-from beltline.reference.fixed import Ints, ints
+from beltline.reference.fixed import Ints
+from beltline.reference.walking import paper_inputs_q8
 from beltline_codegen.datasets import Trial
 from beltline_codegen.generate import with_svm
 from beltline_codegen.training.classifier import Recipe, Settings, trained
@@ -72,7 +71,7 @@ def _invariant_inputs(events: Events) -> Ints:
 
 def _paper_inputs(events: Events) -> Ints:
     windows = events["windows"]
-    return ints(np.minimum(np.column_stack([windows["h1_q16"], windows["h2_q16"]]) >> 8, 32767))
+    return paper_inputs_q8(windows["h1_q16"], windows["h2_q16"])
 
 
 INPUTS = {INPUTS_INVARIANT: _invariant_inputs, INPUTS_PAPER: _paper_inputs}

@@ -8,13 +8,17 @@ from beltline.reference import svm
 from beltline.reference.fixed import Ints, ints
 
 
+def gate_inputs_q12(amplitude_q16: Ints) -> Ints:
+    """What the variant's SVM is given: the amplitudes of the walk band."""
+    return ints(np.minimum(amplitude_q16[:, -GATE_FEATURES:] >> 4, 32767))
+
+
 def of_windows(window: dict[str, Ints], model: Model) -> Ints:
     thresholds = model.thresholds
     if model.dyskinesia_gate is None:
         moving = window["walk_q16"] >= thresholds.walk_q16
     else:
-        amplitudes_q12 = np.minimum(window["amplitude_q16"][:, -GATE_FEATURES:] >> 4, 32767)
-        moving = svm.decide(model.dyskinesia_gate, amplitudes_q12) > 0
+        moving = svm.decide(model.dyskinesia_gate, gate_inputs_q12(window["amplitude_q16"])) > 0
     busy = moving | (window["posture_q16"] >= thresholds.posture_q16) | (window["walking"] != 0)
     return np.select(
         [busy, window["dyskinesia_q16"] > thresholds.dyskinesia_q16], [UNKNOWN, YES], NO

@@ -24,8 +24,13 @@ def features(spectrum: Spectrum, up_q14: Ints) -> Ints:
     return log2_q8(np.column_stack(powers) + 64 * gain_q1**2) - 2 * log2_q8(gain_q1)
 
 
+def paper_inputs_q8(h1_q16: Ints, h2_q16: Ints) -> Ints:
+    """What the paper's two-feature SVM is given."""
+    return ints(np.minimum(np.column_stack([h1_q16, h2_q16]) >> 8, 32767))
+
+
 def score_q12(window: dict[str, Ints], model: Model) -> Ints:
     inputs = window["features"]
     if model.walking_inputs == INPUTS_PAPER:
-        inputs = np.minimum(np.column_stack([window["h1_q16"], window["h2_q16"]]) >> 8, 32767)
+        inputs = paper_inputs_q8(window["h1_q16"], window["h2_q16"])
     return ints(svm.decide(model.walking, inputs))
