@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 COUNTS_PER_G = 8192
 TICK_NS = 25_000_000
 MINUTE_NS = 60_000_000_000
+END_OF_TIME_NS = MINUTE_NS << 26  # a minute's number has 26 bits
 SECOND, WINDOW_SAMPLES, HOP = 40, 128, 64
 
 UNKNOWN, NO, YES, BETWEEN = range(4)

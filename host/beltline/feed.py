@@ -9,7 +9,7 @@ import numpy as np
 
 from beltline import scan
 from beltline.errors import BeltlineError
-from beltline.events import MINUTE_NS
+from beltline.events import END_OF_TIME_NS, MINUTE_NS
 from beltline.operations import Counts, Operation, Push, Stamp, Start, Stop, steady, to_counts
 from beltline.recording import Floats, Stream
 from beltline.screening import Screen, check_rate, usable_period
@@ -24,7 +24,6 @@ SHORTEST_RECORDING_S = 3.2
 _UNEVEN_S = 8.0
 _ENOUGH_FOR_A_RATE = 4096
 _DAY_NS = 1440 * MINUTE_NS
-_END_OF_TIME_NS = MINUTE_NS << 26
 
 
 def clock_ns(start: datetime | None) -> int:
@@ -36,7 +35,7 @@ def clock_ns(start: datetime | None) -> int:
         return 0
     since = (start if start.tzinfo else start.replace(tzinfo=UTC)) - datetime.fromtimestamp(0, UTC)
     time_ns = since // timedelta(microseconds=1) * 1000
-    return time_ns if 0 <= time_ns < _END_OF_TIME_NS - 3660 * _DAY_NS else time_ns % _DAY_NS
+    return time_ns if 0 <= time_ns < END_OF_TIME_NS - 3660 * _DAY_NS else time_ns % _DAY_NS
 
 
 def _typical_step_s(time_s: Floats) -> float:
@@ -149,7 +148,7 @@ class Feed:
     def _start(self, first_s: float, step_s: float) -> Iterator[Operation]:
         yield from self._stop()
         if usable_period(step_s):
-            if not 0 <= self._time_ns(first_s) < _END_OF_TIME_NS:
+            if not 0 <= self._time_ns(first_s) < END_OF_TIME_NS:
                 raise BeltlineError(f"a sample at {first_s:.0f} s: times count from the first one")
             self._period_s = step_s
             self._next_s = self._run_start_s = first_s

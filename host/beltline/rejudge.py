@@ -10,8 +10,6 @@ from beltline.localtime import Clock
 from beltline.reference import bradykinesia, state
 from beltline.result import Result
 
-_NO_THRESHOLD = "bradykinesia is unknown"
-
 
 def with_threshold(result: Result, threshold: float) -> Result:
     """The result that `analyze` or `download` would have given with this threshold."""
@@ -19,7 +17,7 @@ def with_threshold(result: Result, threshold: float) -> Result:
     result = replace(
         result,
         threshold=replace(result.threshold, value=value_q8 / 256, rule="set"),
-        warnings=[text for text in result.warnings if not text.startswith(_NO_THRESHOLD)],
+        warnings=[text for text in result.warnings if not text.startswith(tables.NO_THRESHOLD)],
     )
     if table.empty:
         return result

@@ -16,6 +16,8 @@ from beltline.reference.fixed import Ints, ints
 from beltline.result import COLUMNS, Result, Threshold, empty_table
 
 MINUTE_SAMPLES = 2400
+NO_THRESHOLD = "bradykinesia is unknown"
+"""How the warning begins that a later threshold makes void."""
 
 
 def named(codes: Records, names: Sequence[str]) -> Records:
@@ -127,7 +129,7 @@ def _warnings(minutes: Records, threshold: Threshold) -> list[str]:
     warnings = []
     if threshold.value is None:
         warnings.append(
-            f"bradykinesia is unknown: tuning a threshold takes {bradykinesia.MINUTES_TO_TUNE} "
+            f"{NO_THRESHOLD}: tuning a threshold takes {bradykinesia.MINUTES_TO_TUNE} "
             f"minutes with a known fluency, and there are {sum(threshold.histogram)}; "
             "record for longer, or give --threshold"
         )

@@ -11,14 +11,13 @@ from beltline.card.files import RawFile, blocks_of, open_studies
 from beltline.card.finding import SUFFIX
 from beltline.card.runs import Run, place, split
 from beltline.errors import BeltlineError
-from beltline.events import COUNTS_PER_G, MINUTE_NS
+from beltline.events import COUNTS_PER_G, END_OF_TIME_NS, MINUTE_NS
 from beltline.readers import zones
 from beltline.readers.options import Notes, Options
 from beltline.readers.timeline import Signal
 from beltline.recording import CHUNK_SAMPLES, Chunk
 from beltline.wording import counted
 
-_END_OF_TIME_NS = MINUTE_NS << 26
 _JITTER_S = 0.25
 
 
@@ -35,7 +34,7 @@ def open_signal(path: Path, options: Options) -> Signal:
     origin_ns = next(
         ns for ns, run in zip(starts_ns, runs, strict=True) if run.count and ns is not None
     )
-    if dated and not 0 <= origin_ns < _END_OF_TIME_NS:
+    if dated and not 0 <= origin_ns < END_OF_TIME_NS:
         raise BeltlineError("its clock reads before 1970 or after 2097: the file is damaged")
 
     def chunks() -> Iterator[Chunk]:

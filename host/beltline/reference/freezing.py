@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from beltline.events import SECOND, SPAN, TICK_NS, Events, Records, records
 from beltline.freezing_model import FreezingModel
+from beltline.masks import stretches
 from beltline.network import LOOKAHEAD, RECENT, Network
 from beltline.reference import freezing_baseline, freezing_features, network, svm
 from beltline.reference.fixed import Ints, ints, sat16
@@ -41,8 +42,8 @@ def episodes(scores: Ints, gate_open: Mask, onset_q8: int, release_q8: int) -> t
     every = np.arange(len(scores))
     last_onset = np.maximum.accumulate(np.where((scores > onset_q8) & gate_open, every, -1))
     last_release = np.maximum.accumulate(np.where(scores <= release_q8, every, -1))
-    edges = np.flatnonzero(np.diff(last_onset > last_release, prepend=False, append=False))
-    return edges[::2], edges[1::2]
+    starts, ends = stretches(last_onset > last_release).T
+    return starts, ends
 
 
 def _judge(model: FreezingModel, samples: Ints) -> tuple[Ints, Mask, int]:

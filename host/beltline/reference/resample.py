@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from beltline.events import MINUTE_NS, TICK_NS
+from beltline.events import END_OF_TIME_NS, TICK_NS
 from beltline.operations import Counts, Operation, Push, Stamp, Start
 from beltline.reference.dsp_tables import SINC_CROSSINGS, SINC_Q14, SINC_STEPS
 from beltline.reference.fixed import Ints, ints, round_shift, sat16
@@ -110,7 +110,7 @@ class _Resampler:
 def _started(start: Start) -> _Resampler | None:
     first_ns, period_ns = start.first_ns, start.period_ns
     usable = SHORTEST_PERIOD_NS <= period_ns <= LONGEST_PERIOD_NS
-    return _Resampler(first_ns, period_ns) if usable and 0 <= first_ns < MINUTE_NS << 26 else None
+    return _Resampler(first_ns, period_ns) if usable and 0 <= first_ns < END_OF_TIME_NS else None
 
 
 def runs(operations: Iterable[Operation]) -> Iterator[Run]:
