@@ -8,6 +8,7 @@ from beltline_codegen.datasets.common import MissingDataError, Trial, random_rot
 from beltline_codegen.datasets.daphnet import daphnet
 from beltline_codegen.datasets.hapt import hapt
 from beltline_codegen.datasets.jhu import jhu
+from beltline_codegen.datasets.locked import is_locked
 from beltline_codegen.datasets.mobilised import mobilised
 from beltline_codegen.datasets.own import own
 from beltline_codegen.datasets.rated import RatedTrial
@@ -21,6 +22,7 @@ __all__ = [
     "Trial",
     "daphnet",
     "hapt",
+    "is_locked",
     "jhu",
     "mobilised",
     "own",
