@@ -141,11 +141,11 @@ enum {
 
 /* The start of every record. */
 typedef struct {
-    uint32_t number; /* Rises through the belt's life, with gaps */
-    uint8_t version; /* Of the format */
+    uint32_t number; /* The record's number. It always increases, and may skip values */
+    uint8_t version; /* The format version */
     uint8_t kind; /* A `record` value */
-    uint16_t era; /* 0 if the record's time is UTC; else it names one run of an unset clock */
-    uint16_t model; /* The low half of the hash of the model that made it */
+    uint16_t era; /* 0 if the record's time is UTC; otherwise it identifies one period in which the clock ran without being set */
+    uint16_t model; /* The low 16 bits of the hash of the model that made it */
 } bl_record_head;
 #define BL_RECORD_HEAD_BYTES 9U
 extern const bl_layout bl_record_head_layout;
@@ -161,7 +161,7 @@ extern const bl_layout bl_freeze_layout;
 /* A dose mark. */
 typedef struct {
     uint64_t time_ms; /* On the belt's clock */
-    uint16_t token; /* The host's; a mark repeated after a reset has the same one */
+    uint16_t token; /* Chosen by the host. A mark that is sent again after a reset has the same token */
     uint8_t label[19]; /* What was taken */
 } bl_dose;
 #define BL_DOSE_BYTES 27U
@@ -182,17 +182,17 @@ extern const bl_layout bl_event_layout;
 #define BL_TUNING_BYTES 68U
 extern const bl_layout bl_tuning_layout;
 
-/* What survives a reset. It fills a settings slot up to the checksum. */
+/* The settings, which are kept across resets. They fill a settings slot up to the checksum. */
 typedef struct {
-    uint32_t number; /* Of the slot */
-    uint8_t version; /* Of the format */
+    uint32_t number; /* The slot's number */
+    uint8_t version; /* The format version */
     uint8_t options; /* `option` bits */
-    uint16_t era; /* The last one given out */
+    uint16_t era; /* The most recently assigned era */
     uint64_t study; /* Chosen at random by the host; the serial number before the first set-up */
     uint32_t first; /* The study's first record number */
     uint32_t acknowledged; /* Records below it are safe on a host */
     uint32_t passkey; /* All ones if there is none */
-    bl_tuning tuning; /* What the belt has learnt */
+    bl_tuning tuning; /* What the belt has learnt about its wearer */
     uint8_t pseudonym[32]; /* The wearer */
     uint8_t zone[40]; /* An IANA name, or an offset as +01:00 */
     uint8_t reserved[28]; /* Zeros */
@@ -203,21 +203,21 @@ extern const bl_layout bl_settings_layout;
 /* The start of every block on a card. */
 typedef struct {
     uint8_t mark[4]; /* `BLRW` */
-    uint16_t version; /* Of the block's format */
+    uint16_t version; /* The block's format version */
     uint16_t era; /* As in `record_head` */
-    uint32_t serial; /* The belt's */
-    uint32_t stream; /* Names one unbroken series of blocks */
-    uint32_t sequence; /* Counts the stream's blocks from 0. A file's first block has its second's */
+    uint32_t serial; /* The belt's serial number */
+    uint32_t stream; /* Identifies one continuous series of blocks */
+    uint32_t sequence; /* Counts the stream's blocks from 0. A file's first block has the same value as its second block */
     int64_t next_ns; /* The time of the next sample, on the belt's clock */
     uint32_t period_ns; /* The nominal period of the samples */
 } bl_raw_head;
 #define BL_RAW_HEAD_BYTES 32U
 extern const bl_layout bl_raw_head_layout;
 
-/* Whose signal a file holds. */
+/* Identifies the study, the firmware and the wearer of a file. */
 typedef struct {
     uint64_t study; /* As in `settings` */
-    uint32_t record; /* The diary's next record number as the file began, which orders the files */
+    uint32_t record; /* The diary's next record number when the file was created. Files are sorted by it */
     uint32_t model; /* The model's hash */
     uint8_t firmware[3]; /* Major, minor, patch */
     uint8_t board; /* A `board` value */
@@ -227,11 +227,11 @@ typedef struct {
 #define BL_RAW_FILE_BYTES 92U
 extern const bl_layout bl_raw_file_layout;
 
-/* The last ten minutes, as the verdict on bradykinesia needs them. */
+/* The values of the last ten minutes that the bradykinesia verdict needs. */
 #define BL_SMOOTHING_BYTES 45U
 extern const bl_layout bl_smoothing_layout;
 
-/* What the core carries from one minute to the next. */
+/* The state that the core keeps from one minute to the next. */
 typedef struct {
     bl_tuning tuning; /* What it has learnt */
     bl_bradykinesia smoothing; /* Its recent minutes */
@@ -255,25 +255,25 @@ typedef struct {
 #define BL_RAW_STAMP_BYTES 8U
 extern const bl_layout bl_raw_stamp_layout;
 
-/* Where the diary has a minute. */
+/* Marks the point at which the core produced a minute record. */
 typedef struct {
-    uint32_t record; /* Its number; all ones if it could not be stored */
+    uint32_t record; /* The record's number; all ones if it could not be stored */
 } bl_raw_minute;
 #define BL_RAW_MINUTE_BYTES 4U
 extern const bl_layout bl_raw_minute_layout;
 
 /* The clock was set. */
 typedef struct {
-    int64_t step_ns; /* What was added to it to make it UTC */
+    int64_t step_ns; /* The offset that was added to the clock to make it UTC */
 } bl_raw_clock;
 #define BL_RAW_CLOCK_BYTES 8U
 extern const bl_layout bl_raw_clock_layout;
 
 /* The start of every frame. */
 typedef struct {
-    uint8_t version; /* Of the protocol */
-    uint8_t type; /* The message */
-    uint16_t tag; /* Chosen by the host for each request, and repeated in what answers it */
+    uint8_t version; /* The protocol version */
+    uint8_t type; /* The message type */
+    uint16_t tag; /* Chosen by the host for each request, and repeated in every frame that answers it */
 } bl_frame_head;
 #define BL_FRAME_HEAD_BYTES 4U
 extern const bl_layout bl_frame_head_layout;
@@ -285,10 +285,10 @@ typedef struct {
 #define BL_SET_CLOCK_BYTES 6U
 extern const bl_layout bl_set_clock_layout;
 
-/* With a new `study`, erases the diary and the tuning and begins it. With the current one, changes all but the pseudonym. */
+/* With a new `study`, erases the diary and the tuning and begins that study. With the current `study`, changes every setting except the pseudonym. */
 typedef struct {
     uint64_t study; /* Random, and not 0 */
-    uint8_t force; /* 1 erases even what has not been acknowledged */
+    uint8_t force; /* 1 also erases records that have not been acknowledged */
     uint8_t options; /* `option` bits */
     uint16_t threshold_q8; /* Fluency in m/s² × 256, or 0 to self-tune */
     uint8_t pseudonym[32]; /* The wearer */
@@ -305,7 +305,7 @@ typedef struct {
 #define BL_ERASE_BYTES 9U
 extern const bl_layout bl_erase_layout;
 
-/* Sets the passkey and forgets every bond. Over the wire only. */
+/* Sets the passkey and deletes every Bluetooth bond. Over the serial link only. */
 typedef struct {
     uint32_t passkey; /* 0 to 999,999; all ones turns pairing off */
 } bl_set_passkey_message;
@@ -344,10 +344,10 @@ typedef struct {
 #define BL_MARK_DOSE_BYTES 21U
 extern const bl_layout bl_mark_dose_layout;
 
-/* Pauses recording and gives the link a fresh core. Each later step's tag is one more than the last. */
+/* Pauses recording and resets the core for a test over this link. Each later step's tag is one more than the last. */
 typedef struct {
     uint8_t trace; /* 1 also returns the 40 Hz samples and the spectra */
-    bl_tuning tuning; /* To start from */
+    bl_tuning tuning; /* The tuning that the test starts with */
 } bl_test_begin_message;
 #define BL_TEST_BEGIN_BYTES 69U
 extern const bl_layout bl_test_begin_layout;
@@ -367,7 +367,7 @@ typedef struct {
 #define BL_TEST_STAMP_BYTES 8U
 extern const bl_layout bl_test_stamp_layout;
 
-/* The answer to any request that names no other. */
+/* The answer to every request that has no answer type of its own. */
 typedef struct {
     uint32_t value; /* In test mode, the `test_output` frames sent since `test_begin` */
 } bl_done_message;
@@ -389,14 +389,14 @@ typedef struct {
     uint32_t model; /* The model's hash */
     uint64_t study; /* As in `settings` */
     uint64_t clock_ms; /* The belt's clock */
-    uint16_t era; /* 0 if that is UTC */
-    uint32_t first; /* No record below it is held */
+    uint16_t era; /* 0 if the clock is set to UTC */
+    uint32_t first; /* The belt holds no record with a lower number */
     uint32_t acknowledged; /* Records below it are safe on a host */
     uint32_t end; /* The next record's number */
     uint32_t room; /* Records that still fit */
     uint32_t period_ns; /* The sensor's measured period; 0 while no samples come */
     uint16_t battery_mv; /* 0 if unknown */
-    uint8_t battery_percent; /* Of a full charge */
+    uint8_t battery_percent; /* Percent of a full charge */
     uint16_t threshold_q8; /* The fluency threshold in use */
     uint8_t threshold_rule; /* 0 none yet, 1 gap, 2 mode, 3 set */
     uint8_t options; /* `option` bits */
