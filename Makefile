@@ -14,7 +14,7 @@ demo: .venv/.built  ## Three synthetic days on a simulated belt: download and re
 test: .venv/.tools .venv/.built  ## Every test; ARGS='-k steps' passes options to pytest
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist worksteal $(ARGS)
 
-lint: .venv/.tools  ## ruff, mypy, clang-format, clang-tidy and the compiler's warnings
+lint: .venv/.tools  ## ruff, import-linter, mypy, clang-format, clang-tidy and the compiler's warnings
 	PATH="$(CURDIR)/$(BIN):$$PATH" bash .ci/lint
 
 format: .venv/.tools

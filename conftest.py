@@ -15,9 +15,11 @@ ROOT = Path(__file__).parent
 
 
 def _data_folder(name):
+    """With BELTLINE_REQUIRE_DATA set, as .ci/run sets it, absent data fails the test."""
     folder = Path(os.environ.get("BELTLINE_DATA", ROOT.parent / "shared")) / name
     if not folder.is_dir():
-        pytest.skip(f"needs real data: set BELTLINE_DATA to a folder that holds {name}/")
+        stop = pytest.fail if os.environ.get("BELTLINE_REQUIRE_DATA") else pytest.skip
+        stop(f"needs real data: set BELTLINE_DATA to a folder that holds {name}/")
     return folder
 
 

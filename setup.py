@@ -4,8 +4,8 @@ from setuptools import setup
 
 setup(
     cffi_modules=[
-        "host/beltline/binding/build_core.py:builder",
-        "host/beltline/binding/build_simulator.py:builder",
+        "host/beltline/engine/binding/build_core.py:builder",
+        "host/beltline/engine/binding/build_simulator.py:builder",
         "hil_tests/beltline_emulator/blocks/build_counter.py:builder",
     ]
 )

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from beltline import events
-from beltline.feed import Feed
-from beltline.hil import compare
-from beltline.operations import to_counts
+from beltline.analysis.feed import Feed
+from beltline.engine import events
+from beltline.engine.operations import to_counts
 from beltline.readers import open_stream
+from beltline.workflows.hil import compare
 from harness import recordings
 from harness.targets import logged, of_kind
 

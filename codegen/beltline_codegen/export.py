@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from beltline import modelfile
+from beltline.engine.reference.svm import decide
 from beltline.errors import BeltlineError
+from beltline.model import file
+from beltline.model.svm import SCORE_BITS, Svm
 from beltline.recording import Floats
-from beltline.reference.svm import decide
-from beltline.svm import SCORE_BITS, Svm
 from beltline_codegen import header
 from beltline_codegen.float_svm import FloatSvm
 from beltline_codegen.quantise import REACH, quantise, units_per_feature
@@ -111,7 +111,7 @@ def export_svc(
 
 def save_svc(path: Path | str, classifier: Any, scaler: Any = None) -> None:
     """Write a fitted SVC and its scaler as a JSON file that `beltline codegen` takes."""
-    modelfile.write(path, KIND, FloatSvm.from_sklearn(classifier, scaler).to_json())
+    file.write(path, KIND, FloatSvm.from_sklearn(classifier, scaler).to_json())
 
 
 def export(

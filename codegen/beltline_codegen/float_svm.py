@@ -9,8 +9,8 @@ from scipy.sparse import issparse
 from scipy.spatial.distance import cdist
 
 from beltline.errors import BeltlineError
+from beltline.model.svm import KERNELS
 from beltline.recording import Floats
-from beltline.svm import KERNELS
 
 _ROWS_AT_ONCE = 4096
 

@@ -8,16 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from beltline import modelfile
-from beltline.atomic import write_text
 from beltline.errors import BeltlineError
-from beltline.model import DEFAULT_PATH, KIND, Model, load_model
-from beltline.network import Network
-from beltline.readers.cells import readings
-from beltline.readers.sheet import Sheet
+from beltline.model import DEFAULT_PATH, KIND, Model, file, load_model
+from beltline.model.network import Network
+from beltline.model.svm import Svm
 from beltline.readers.source import naming
+from beltline.readers.tables.cells import readings
+from beltline.readers.tables.sheet import Sheet
 from beltline.recording import Floats
-from beltline.svm import Svm
+from beltline.util.atomic import write_text
 from beltline_codegen import export, header
 from beltline_codegen.float_svm import FloatSvm
 
@@ -61,9 +60,9 @@ def generate(
     """Turn a belt's model (None: the default), or an SVC saved by `save_svc`, into C."""
     path = path or DEFAULT_PATH
     samples = None if samples_path is None else _read_samples(samples_path)
-    content = modelfile.read(path, (KIND, export.KIND))
+    content = file.read(path, (KIND, export.KIND))
     if content["kind"] == export.KIND:
-        with modelfile.interpreting(path):
+        with file.interpreting(path):
             svm = FloatSvm.from_json(content)
         result = export.export(svm, samples=samples, max_vectors=max_vectors)
         lines = _account("SVM", result.svm, result.original_vectors, result.agreement)
@@ -74,7 +73,7 @@ def generate(
     lines = [f"Model {model.name!r}"]
     for part in SVM_PARTS:
         if getattr(model, part) is not None:
-            with modelfile.interpreting(path):
+            with file.interpreting(path):
                 model, part_lines = _within_budget(model, part, max_vectors, samples)
             lines += part_lines
     if model.freezing is not None:

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from beltline.cstruct import Struct
 from beltline.errors import BeltlineError
+from beltline.util.cstruct import Struct
 
 WIDTH = 100
 INDENT = "    "

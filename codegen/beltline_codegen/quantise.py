@@ -6,8 +6,15 @@ import numpy as np
 from scipy.linalg import solve
 
 from beltline.errors import BeltlineError
+from beltline.model.svm import (
+    GAIN_BITS,
+    KERNEL_BITS,
+    MAX_SCORE_SHIFT,
+    MAX_UNIT_BITS,
+    SCORE_BITS,
+    Svm,
+)
 from beltline.recording import Floats
-from beltline.svm import GAIN_BITS, KERNEL_BITS, MAX_SCORE_SHIFT, MAX_UNIT_BITS, SCORE_BITS, Svm
 from beltline_codegen.float_svm import FloatSvm, rbf
 
 REACH = 4.5

@@ -6,9 +6,9 @@ Run `make generate` after changing schema.toml.
 from collections.abc import Iterator
 from pathlib import Path
 
-import beltline
-from beltline.atomic import write_text
 from beltline.schema import CONSTANTS, ENUMS, MESSAGES, STRUCTS, Field, Layout
+from beltline.util.atomic import write_text
+from beltline.version import __version__
 
 NOTICE = "Generated from host/beltline/schema/schema.toml by `make generate`. Do not edit."
 _C_HEAD = f"/* {NOTICE} */\n/* clang-format off */"
@@ -49,10 +49,8 @@ def _c_enum(prefix: str, numbers: dict[str, int]) -> list[str]:
 def _header() -> Iterator[str]:
     yield from [_C_HEAD, "#ifndef BL_SCHEMA_H", "#define BL_SCHEMA_H", ""]
     yield from ['#include "bradykinesia.h"', '#include "codec.h"', '#include "core.h"', ""]
-    yield f'#define BL_FIRMWARE_VERSION "{beltline.__version__}"'
-    for part, number in zip(
-        ("MAJOR", "MINOR", "PATCH"), beltline.__version__.split("."), strict=False
-    ):
+    yield f'#define BL_FIRMWARE_VERSION "{__version__}"'
+    for part, number in zip(("MAJOR", "MINOR", "PATCH"), __version__.split("."), strict=False):
         yield f"#define BL_FIRMWARE_{part} {number}U"
     yield from (f"#define BL_{name.upper()} {value}U" for name, value in CONSTANTS.items())
     yield ""

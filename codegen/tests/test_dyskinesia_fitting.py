@@ -7,12 +7,12 @@ import pytest
 import beltline
 from beltline import BeltlineError
 from beltline.cli import main
+from beltline.engine.events import NO, YES
 from beltline.evaluate import evaluate
-from beltline.events import NO, YES
 from beltline.model import Thresholds, load_model
 from beltline_codegen import training
 from beltline_codegen.training import dyskinesia
-from beltline_codegen.training.observed import Observed
+from beltline_codegen.training.dyskinesia_labels import Observed
 
 TIME_S = np.arange(12 * 60 * 40) / 40
 START = pd.Timestamp("2026-03-02 10:00", tz="Europe/Madrid")

@@ -13,16 +13,16 @@ from sklearn.metrics import roc_auc_score
 import made_signals
 from beltline import BeltlineError
 from beltline.cli import main
+from beltline.engine.reference import network
 from beltline.model import DEFAULT_PATH, load_model
-from beltline.network import INPUTS, LIMIT, LOOKAHEAD, Layer, Network
-from beltline.reference import network
+from beltline.model.network import INPUTS, LIMIT, LOOKAHEAD, Layer, Network
 from beltline_codegen import datasets
 from beltline_codegen.datasets import Trial
 from beltline_codegen.freezing import float_network, scoring
 from beltline_codegen.freezing.fitting import Example
 from beltline_codegen.freezing.float_network import HISTORY, Series
-from beltline_codegen.validate import Data
-from beltline_codegen.validate import freezing as section
+from beltline_measure.validate import Data
+from beltline_measure.validate import freezing as section
 
 
 def session(seed):

@@ -9,8 +9,8 @@ from sklearn.svm import SVC
 
 from beltline import BeltlineError
 from beltline.cli import main
+from beltline.engine.reference.svm import decide
 from beltline.model import DEFAULT_PATH, load_model
-from beltline.reference.svm import decide
 from beltline_codegen import export_svc, save_svc
 from beltline_codegen.generate import generate, model_header
 

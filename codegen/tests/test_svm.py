@@ -13,8 +13,8 @@ from sklearn.preprocessing import MinMaxScaler, RobustScaler, StandardScaler
 from sklearn.svm import SVC, LinearSVC
 
 from beltline import BeltlineError
-from beltline.reference import svm as reference
-from beltline.svm import Svm
+from beltline.engine.reference import svm as reference
+from beltline.model.svm import Svm
 from beltline_codegen import export_svc, header
 
 MAIN = """

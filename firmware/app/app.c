@@ -6,15 +6,15 @@
 #include "recorder.h"
 #include "test_mode.h"
 
-#define TICK_SHIFT 30U
+#define TICK_SHIFT 30U   /* a tick is 2^30 ns, about a second */
 #define QUIET_TICKS 559U /* ten minutes */
 #define BATTERY_STEP_PERCENT 10U
 #define FAULTS                                                                                     \
     (1U << BL_LOG_SENSOR_OVERRUN | 1U << BL_LOG_SENSOR_FAULT | 1U << BL_LOG_RADIO_FAULT |          \
      1U << BL_LOG_CLOCK_FAULT | 1U << BL_LOG_GAUGE_FAULT)
 
-/* Each run of an unset clock gets a name of its own, so that a host never places one run's minutes
- * with another's offset. */
+/* Each time an unset clock restarts it gets a new era number, so that a host never applies one
+ * era's offset from UTC to the minutes of another. */
 static void renew_settings(bl_app *app, bool clock_kept) {
     bl_settings settings = app->store.settings;
     if (settings.study == 0) {
@@ -64,6 +64,35 @@ void bl_app_shut_down(bl_app *app) {
     bl_recorder_close(app);
     bl_recorder_reset(app);
     (void)bl_journal_event(app, BL_LOG_SHUT_DOWN, 0, 0, 0);
+}
+
+void bl_app_card_tick(bl_app *app) {
+    bl_card_tick(app);
+}
+
+void bl_app_sensor_start(bl_app *app, int64_t first_ns, uint32_t period_ns) {
+    bl_recorder_start(app, first_ns, period_ns);
+}
+
+void bl_app_samples(bl_app *app, const int16_t *xyz, uint32_t count) {
+    bl_recorder_samples(app, xyz, count);
+}
+
+void bl_app_stamp(bl_app *app, int64_t next_ns) {
+    bl_recorder_stamp(app, next_ns);
+}
+
+void bl_app_sensor_stop(bl_app *app) {
+    bl_recorder_break(app);
+    app->recorder.period_ns = 0;
+}
+
+void bl_app_link(bl_app *app, bl_link link, bool open) {
+    bl_protocol_link(app, link, open);
+}
+
+void bl_app_receive(bl_app *app, bl_link link, const uint8_t *bytes, uint32_t count) {
+    bl_protocol_receive(app, link, bytes, count);
 }
 
 void bl_app_log(bl_app *app, uint8_t what, uint32_t value) {

@@ -34,7 +34,8 @@ void bl_app_boot(bl_app *app, bl_port *port, const bl_model *model, const bl_boo
 /* Does a slice of background work. Returns true while there is more; call at least every 30 s. */
 bool bl_app_poll(bl_app *app);
 
-/* Serves the card, which may take seconds. Call once a second, just after emptying the sensor. */
+/* Writes to the card, which may take seconds. Call once a second, just after emptying the sensor.
+ */
 void bl_app_card_tick(bl_app *app);
 
 /* Stores the open minute and the tuning before the power goes. Samples may follow after another

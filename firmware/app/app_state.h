@@ -6,7 +6,7 @@
 #include "frame.h"
 #include "store.h"
 
-#define BL_LOG_KINDS 16U /* the kinds below this can be rationed */
+#define BL_LOG_KINDS 16U /* the kinds below this can be rate-limited */
 #define BL_CAPTURE_BLOCKS 10U
 
 typedef struct {
@@ -31,11 +31,11 @@ typedef struct {
     uint32_t unsaved_minutes;
     bool minute_ended;
     bool running; /* the core is in a run of the sensor's samples */
-    bool announced;
+    bool start_logged;
 } bl_recorder;
 
 typedef struct {
-    int64_t heard_ns;
+    int64_t last_request_ns;
     uint32_t outputs;
     bl_link link;
     uint16_t tag; /* of the last step */
@@ -50,18 +50,18 @@ typedef struct {
     uint32_t sealed;   /* blocks; the open one follows them */
     uint32_t filled;   /* bytes of the open block, or 0 if there is none */
     bool active;
-    bool mid_minute; /* the open minute began before the stream did */
-    bool owes_memory;
+    bool mid_minute;     /* the open minute began before the stream did */
+    bool memory_pending; /* bl_capture_memory has yet to log the core's state */
     uint8_t blocks[BL_CAPTURE_BLOCKS][BL_BLOCK_BYTES];
 } bl_capture;
 
 typedef struct {
     uint32_t room;      /* blocks left in the card's file; 0 if there is none */
     uint32_t held_s;    /* since the last write */
-    uint32_t working_s; /* since the card last came back */
+    uint32_t working_s; /* since the stream began */
     uint32_t wait_s;    /* until the card is tried again */
-    uint32_t pause_s;   /* what its next failure adds to that wait */
-} bl_filing;
+    uint32_t backoff_s; /* what its next failure adds to that wait */
+} bl_card_file;
 
 typedef struct {
     bl_core core; /* the wearer's, or in test mode the host's */
@@ -73,13 +73,13 @@ typedef struct {
     bl_test test;
     bl_session sessions[BL_LINKS];
     uint32_t serial;
-    uint32_t last_dose; /* the checksum of the last mark, to know a repeat */
+    uint32_t last_dose; /* the checksum of the last mark, to detect a repeated request */
     uint16_t battery_mv;
     uint8_t battery_percent;
     uint8_t logged_percent;
     uint8_t board;
     uint8_t card; /* BL_CARD_* */
-    bl_filing filing;
+    bl_card_file file;
     bl_capture capture;
 } bl_app;
 

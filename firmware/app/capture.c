@@ -36,7 +36,7 @@ static uint8_t *open_entry(uint8_t *place, uint8_t kind, uint32_t bytes) {
     return &place[ENTRY_HEAD_BYTES];
 }
 
-/* Has a block open that takes a body of `bytes`. False if there is no stream, or it ends here. */
+/* Opens a block, if needed, for a body of `bytes`. False if the capture is off or overflows. */
 static bool make_room(bl_app *app, uint32_t bytes, int64_t next_ns) {
     bl_capture *capture = &app->capture;
     if (!capture->active) {
@@ -61,8 +61,9 @@ static uint8_t *append(bl_capture *capture, uint8_t kind, uint32_t bytes) {
     return open_entry(place, kind, bytes);
 }
 
-/* A file may be allocated over the blocks of an erased one, and only this name tells them apart.
- * The settings' number rises with each boot and set-up, and the clock moves on between them. */
+/* A file may be allocated over the blocks of an erased one, and only the stream ID tells them
+ * apart. The settings' number rises with each boot and set-up, and the clock moves on between them.
+ */
 void bl_capture_clear(bl_app *app) {
     bl_capture *capture = &app->capture;
     const bl_settings *settings = &app->store.settings;
@@ -93,7 +94,7 @@ void bl_capture_drop(bl_capture *capture, uint32_t count) {
                   capture->sealed * BL_BLOCK_BYTES + capture->filled);
 }
 
-void bl_capture_title(const bl_app *app, uint8_t block[BL_BLOCK_BYTES]) {
+void bl_capture_header(const bl_app *app, uint8_t block[BL_BLOCK_BYTES]) {
     const bl_settings *settings = &app->store.settings;
     bl_raw_file file = {.study = settings->study,
                         .record = app->store.diary.end,
@@ -108,7 +109,7 @@ void bl_capture_title(const bl_app *app, uint8_t block[BL_BLOCK_BYTES]) {
     close_block(block, BL_RAW_HEAD_BYTES + ENTRY_HEAD_BYTES + BL_RAW_FILE_BYTES);
 }
 
-void bl_capture_note(bl_app *app, uint8_t kind, const bl_layout *layout, const void *body) {
+void bl_capture_log(bl_app *app, uint8_t kind, const bl_layout *layout, const void *body) {
     const uint32_t bytes = layout != NULL ? layout->packed_bytes : 0U;
     if (make_room(app, bytes, app->recorder.next_ns)) {
         uint8_t *place = append(&app->capture, kind, bytes);
@@ -134,30 +135,24 @@ void bl_capture_samples(bl_app *app, const int16_t *xyz, uint32_t count) {
 
 void bl_capture_minute(bl_app *app, bool stored) {
     const bl_raw_minute minute = {stored ? app->store.diary.end - 1U : UINT32_MAX};
-    bl_capture_note(app, BL_ENTRY_MINUTE, &bl_raw_minute_layout, &minute);
+    bl_capture_log(app, BL_ENTRY_MINUTE, &bl_raw_minute_layout, &minute);
     app->capture.mid_minute = false;
 }
 
-/* A stream that begins within a minute lacks that minute's first samples. A replay can follow from
- * the next one, given what the core learnt from those before. */
+/* A stream that begins within a minute lacks that minute's first samples. A replay can start at
+ * the next minute, from a snapshot of the core's state. */
 void bl_capture_reset(bl_app *app) {
-    bl_capture_note(app, BL_ENTRY_RESET, NULL, NULL);
+    bl_capture_log(app, BL_ENTRY_RESET, NULL, NULL);
     app->capture.mid_minute = app->core.tally.samples != 0;
-    app->capture.owes_memory = true;
-    bl_capture_catch_up(app);
+    app->capture.memory_pending = true;
+    bl_capture_memory(app);
 }
 
 void bl_capture_memory(bl_app *app) {
     if (!app->capture.mid_minute) {
         const bl_core *core = &app->core;
         const bl_raw_memory memory = {core->tuning, core->bradykinesia, core->was_worn};
-        bl_capture_note(app, BL_ENTRY_MEMORY, &bl_raw_memory_layout, &memory);
-        app->capture.owes_memory = false;
-    }
-}
-
-void bl_capture_catch_up(bl_app *app) {
-    if (app->capture.owes_memory) {
-        bl_capture_memory(app);
+        bl_capture_log(app, BL_ENTRY_MEMORY, &bl_raw_memory_layout, &memory);
+        app->capture.memory_pending = false;
     }
 }

@@ -1,94 +1,94 @@
 #include "card.h"
 
-#include "app.h"
 #include "capture.h"
+#include "journal.h"
 #include "recorder.h"
 
-/* 4 KB, or 12 s at 52 Hz. The other blocks of the capture take what comes meanwhile. */
+/* 4 KB, or 12 s at 52 Hz. The remaining blocks buffer the samples that arrive during a write. */
 #define BATCH_BLOCKS 8U
-/* A slow peer can hold up the main loop for 8 s, and the samples then need the room. */
+/* A slow peer can hold up the main loop for 8 s, so more blocks are kept free. */
 #define RADIO_BATCH_BLOCKS 3U
-#define OLDEST_S 30U
-#define SHORTEST_PAUSE_S 5U
-#define LONGEST_PAUSE_S 320U
-#define TRUSTED_AFTER_S 600U
+#define FLUSH_AFTER_S 30U
+#define MIN_RETRY_S 5U
+#define MAX_RETRY_S 320U
+#define RESET_BACKOFF_AFTER_S 600U
 
 _Static_assert(BATCH_BLOCKS + 2U <= BL_CAPTURE_BLOCKS, "a second's entries fit behind a batch");
 
-static bool is_wanted(const bl_app *app) {
+static bool is_enabled(const bl_app *app) {
     return (app->store.settings.options & BL_OPTION_RAW) != 0;
 }
 
-static void report(bl_app *app, uint8_t state) {
+static void set_state(bl_app *app, uint8_t state) {
     if (state != app->card) {
         app->card = state;
-        bl_app_log(app, BL_LOG_CARD, state);
+        (void)bl_journal_event(app, BL_LOG_CARD, state, 0, 0);
     }
 }
 
-/* The next card may be another, so the stream ends here. Looking for a card costs nearly nothing;
- * one that keeps failing is left alone ever longer, lest its events fill the diary. */
-static void give_up(bl_app *app, uint8_t state) {
-    bl_filing *filing = &app->filing;
+/* Ends the stream, because the next card may be a different one. A missing card is polled often.
+ * A failing card is retried with exponential backoff, so that its events do not fill the diary. */
+static void back_off(bl_app *app, uint8_t state) {
+    bl_card_file *file = &app->file;
     const bool was_recording = app->card == BL_CARD_RECORDING;
     bl_capture_clear(app);
-    filing->room = 0;
-    filing->wait_s = SHORTEST_PAUSE_S;
+    file->room = 0;
+    file->wait_s = MIN_RETRY_S;
     if (state != BL_CARD_MISSING || was_recording) {
-        filing->wait_s += filing->pause_s;
-        filing->pause_s = filing->wait_s < LONGEST_PAUSE_S ? 2U * filing->wait_s - SHORTEST_PAUSE_S
-                                                           : filing->pause_s;
+        file->wait_s += file->backoff_s;
+        file->backoff_s =
+            file->wait_s < MAX_RETRY_S ? 2U * file->wait_s - MIN_RETRY_S : file->backoff_s;
     }
     const bool pulled = state == BL_CARD_MISSING && (was_recording || app->card == BL_CARD_PULLED);
-    report(app, pulled ? BL_CARD_PULLED : state);
+    set_state(app, pulled ? BL_CARD_PULLED : state);
 }
 
 /* Not inlined, so that the block has left the stack before the core needs it. */
-static __attribute__((noinline)) uint8_t write_title(bl_app *app) {
-    uint8_t title[BL_BLOCK_BYTES];
-    bl_capture_title(app, title);
+static __attribute__((noinline)) uint8_t write_header(bl_app *app) {
+    uint8_t header[BL_BLOCK_BYTES];
+    bl_capture_header(app, header);
     const uint16_t series = (uint16_t)app->store.settings.study;
-    return bl_port_card_create(app->port, series, title, &app->filing.room);
+    return bl_port_card_create(app->port, series, header, &app->file.room);
 }
 
 static void create_file(bl_app *app) {
-    const bool joining = app->card != BL_CARD_RECORDING && !app->capture.active;
-    if (joining) {
+    const bool new_stream = app->card != BL_CARD_RECORDING && !app->capture.active;
+    if (new_stream) {
         bl_capture_clear(app);
-        app->filing.working_s = 0;
+        app->file.working_s = 0;
     }
-    const uint8_t state = write_title(app);
+    const uint8_t state = write_header(app);
     if (state != BL_CARD_RECORDING) {
-        give_up(app, state);
+        back_off(app, state);
         return;
     }
-    if (joining) {
+    if (new_stream) {
         bl_recorder_break(app); /* a replay can start only where a run does */
         bl_capture_begin(app);
     }
-    report(app, state);
+    set_state(app, state);
 }
 
 static uint8_t write_sealed(bl_app *app) {
-    bl_filing *filing = &app->filing;
-    const uint32_t count = app->capture.sealed < filing->room ? app->capture.sealed : filing->room;
+    bl_card_file *file = &app->file;
+    const uint32_t count = app->capture.sealed < file->room ? app->capture.sealed : file->room;
     if (count == 0) {
         return BL_CARD_RECORDING;
     }
     const uint8_t state = bl_port_card_write(app->port, (uint8_t *)app->capture.blocks, count);
     bl_capture_drop(&app->capture, count);
-    filing->room -= count;
-    filing->held_s = 0;
+    file->room -= count;
+    file->held_s = 0;
     return state;
 }
 
 static void write_when_due(bl_app *app) {
-    bl_filing *filing = &app->filing;
-    if (++filing->held_s >= OLDEST_S || !app->recorder.running) {
+    bl_card_file *file = &app->file;
+    if (++file->held_s >= FLUSH_AFTER_S || !app->recorder.running) {
         bl_capture_seal(&app->capture);
     } else {
         /* Batches end on multiples of their size, as the card's own pages do. */
-        const uint32_t batch = (filing->room - 1U) % BATCH_BLOCKS + 1U;
+        const uint32_t batch = (file->room - 1U) % BATCH_BLOCKS + 1U;
         const bool early =
             app->sessions[BL_LINK_RADIO].open && app->capture.sealed >= RADIO_BATCH_BLOCKS;
         if (app->capture.active && app->capture.sealed < batch && !early) {
@@ -97,28 +97,28 @@ static void write_when_due(bl_app *app) {
     }
     const uint8_t state = write_sealed(app);
     if (state != BL_CARD_RECORDING) {
-        give_up(app, state);
+        back_off(app, state);
     } else if (!app->capture.active) {
-        give_up(app, BL_CARD_SLOW); /* the capture overflowed */
+        back_off(app, BL_CARD_SLOW); /* the capture overflowed */
     }
 }
 
-void bl_app_card_tick(bl_app *app) {
-    bl_filing *filing = &app->filing;
-    if (filing->room > 0) {
-        if (++filing->working_s == TRUSTED_AFTER_S) {
-            filing->pause_s = 0;
+void bl_card_tick(bl_app *app) {
+    bl_card_file *file = &app->file;
+    if (file->room > 0) {
+        if (++file->working_s == RESET_BACKOFF_AFTER_S) {
+            file->backoff_s = 0;
         }
         write_when_due(app);
-    } else if (filing->wait_s > 1U) {
-        filing->wait_s--;
-    } else if (is_wanted(app) && (app->recorder.running || app->capture.active)) {
+    } else if (file->wait_s > 1U) {
+        file->wait_s--;
+    } else if (is_enabled(app) && (app->recorder.running || app->capture.active)) {
         create_file(app);
     }
 }
 
 void bl_card_boot(bl_app *app) {
-    if (is_wanted(app)) {
+    if (is_enabled(app)) {
         app->card = BL_CARD_STARTING;
         bl_capture_clear(app);
         bl_capture_begin(app);
@@ -126,19 +126,19 @@ void bl_card_boot(bl_app *app) {
 }
 
 void bl_card_set_up(bl_app *app, bool same_study) {
-    if (same_study && is_wanted(app) && app->capture.active) {
+    if (same_study && is_enabled(app) && app->capture.active) {
         bl_capture_memory(app); /* it holds the threshold */
         return;
     }
     bl_capture_seal(&app->capture);
     (void)write_sealed(app);
     bl_capture_clear(app);
-    app->filing = (bl_filing){0};
-    if (is_wanted(app)) {
+    app->file = (bl_card_file){0};
+    if (is_enabled(app)) {
         app->card = BL_CARD_STARTING;
         create_file(app);
     } else if (same_study) {
-        report(app, BL_CARD_OFF);
+        set_state(app, BL_CARD_OFF);
     } else {
         app->card = BL_CARD_OFF;
     }

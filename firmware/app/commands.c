@@ -24,9 +24,9 @@ static uint8_t begin_study(bl_app *app, bl_settings *settings) {
     if (!bl_store_begin_study(&app->store, settings)) {
         return BL_ERROR_FLASH_FAILED;
     }
-    /* The open minute, and what hosts are reading or watching, are the last wearer's. */
+    /* The open minute, downloads and live streams belong to the previous wearer. */
     bl_recorder_reset(app);
-    app->recorder.announced = false;
+    app->recorder.start_logged = false;
     app->journal.dropped = 0;
     for (uint32_t link = 0; link < BL_LINKS; link++) {
         app->sessions[link].read_end = 0;

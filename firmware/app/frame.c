@@ -24,7 +24,7 @@ static bl_frame_status judge(const bl_parser *parser, bl_frame *frame) {
         return BL_FRAME_NONE;
     }
     frame->body_bytes = covered - BL_FRAME_HEAD_BYTES;
-    return BL_FRAME_SOUND;
+    return BL_FRAME_VALID;
 }
 
 bl_frame_status bl_frame_parse(bl_parser *parser, uint8_t byte, bl_frame *frame) {

@@ -14,7 +14,7 @@ typedef struct {
     bool overflowed;
 } bl_parser;
 
-typedef enum { BL_FRAME_NONE, BL_FRAME_SOUND, BL_FRAME_TOO_LONG } bl_frame_status;
+typedef enum { BL_FRAME_NONE, BL_FRAME_VALID, BL_FRAME_TOO_LONG } bl_frame_status;
 
 /* `body` points into the parser, and lasts until its next byte. */
 typedef struct {
@@ -23,8 +23,8 @@ typedef struct {
     uint32_t body_bytes;
 } bl_frame;
 
-/* Takes one byte. A damaged frame is dropped in silence. Of one that is too long, `frame` gets
- * only the head, which no checksum vouches for. */
+/* Takes one byte. A damaged frame is dropped without an answer. Of one that is too long, `frame`
+ * gets only the head, whose checksum is not verified. */
 bl_frame_status bl_frame_parse(bl_parser *parser, uint8_t byte, bl_frame *frame);
 /* Drops a frame that has begun. */
 void bl_frame_reset(bl_parser *parser);

@@ -45,7 +45,7 @@ static bool publish(bl_app *app, uint8_t kind, const bl_layout *layout, const vo
 
 bool bl_journal_add(bl_app *app, uint8_t kind, const bl_layout *layout, const void *body) {
     const bool full = bl_journal_is_full(app);
-    /* Each boot forgets `dropped`, so half the reserve is kept even from this notice. */
+    /* A boot clears `dropped` and so repeats this notice. It may use only half the reserve. */
     if (full && app->journal.dropped++ == 0 &&
         bl_store_room(&app->store) > BL_RESERVED_SLOTS / 2U) {
         const bl_event notice = {.time_ms = bl_journal_now_ms(app), .what = BL_LOG_STORE_FULL};

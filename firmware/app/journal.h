@@ -13,7 +13,7 @@ bool bl_journal_is_full(const bl_app *app);
 bool bl_journal_add(bl_app *app, uint8_t kind, const bl_layout *layout, const void *body);
 bool bl_journal_event(bl_app *app, uint8_t what, uint32_t value, uint32_t detail, uint64_t extra);
 
-/* Logs the end of a spell of dropping records, if there is room again. */
+/* Logs how many records were dropped, once the diary has room again. */
 void bl_journal_resume(bl_app *app);
 
 #endif

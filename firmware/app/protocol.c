@@ -1,6 +1,5 @@
 #include "protocol.h"
 
-#include "app.h"
 #include "commands.h"
 #include "journal.h"
 #include "recorder.h"
@@ -153,7 +152,7 @@ static void dispatch(bl_app *app, bl_link link, const bl_frame *frame, const req
     case BL_MESSAGE_SET_PASSKEY:
         error = bl_command_set_passkey(app, link, &body->set_passkey);
         if (error == 0) {
-            bl_app_link(app, BL_LINK_RADIO, false);
+            bl_protocol_link(app, BL_LINK_RADIO, false);
             bl_port_passkey_changed(app->port);
         }
         break;
@@ -207,21 +206,21 @@ static void answer(bl_app *app, bl_link link, const bl_frame *frame, bl_frame_st
     }
 }
 
-void bl_app_receive(bl_app *app, bl_link link, const uint8_t *bytes, uint32_t count) {
+void bl_protocol_receive(bl_app *app, bl_link link, const uint8_t *bytes, uint32_t count) {
     bl_session *session = &app->sessions[link];
     for (uint32_t i = 0; i < count && session->open; i++) {
         bl_frame frame;
         const bl_frame_status status = bl_frame_parse(&session->parser, bytes[i], &frame);
-        /* Answering an answer would never end on a line that echoes. */
+        /* Answers are ignored: on a line that echoes, replying to them would loop forever. */
         if (status != BL_FRAME_NONE && frame.head.type < FIRST_ANSWER_TYPE) {
             answer(app, link, &frame, status);
         }
     }
 }
 
-void bl_app_link(bl_app *app, bl_link link, bool open) {
+void bl_protocol_link(bl_app *app, bl_link link, bool open) {
     bl_session *session = &app->sessions[link];
-    open = open && (link == BL_LINK_WIRE || bl_app_passkey(app) != BL_NO_PASSKEY);
+    open = open && (link == BL_LINK_WIRE || app->store.settings.passkey != BL_NO_PASSKEY);
     if (open == session->open) {
         return;
     }

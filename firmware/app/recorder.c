@@ -1,6 +1,5 @@
 #include "recorder.h"
 
-#include "app.h"
 #include "capture.h"
 #include "journal.h"
 
@@ -41,10 +40,10 @@ static void save_tuning(bl_app *app) {
 static void begin_run(bl_app *app) {
     bl_recorder *recorder = &app->recorder;
     const bl_raw_start start = {recorder->next_ns, recorder->period_ns};
-    bl_capture_note(app, BL_ENTRY_START, &bl_raw_start_layout, &start);
+    bl_capture_log(app, BL_ENTRY_START, &bl_raw_start_layout, &start);
     recorder->running = bl_core_start(&app->core, recorder->next_ns, recorder->period_ns);
-    if (recorder->running && !recorder->announced) {
-        recorder->announced = true;
+    if (recorder->running && !recorder->start_logged) {
+        recorder->start_logged = true;
         (void)bl_journal_event(app, BL_LOG_RECORDING, 0, 0, (uint64_t)recorder->next_ns);
     }
 }
@@ -60,7 +59,7 @@ void bl_recorder_break(bl_app *app) {
     if (app->recorder.running) {
         app->recorder.running = false;
         app->recorder.period_ns = bl_core_period_ns(&app->core);
-        bl_capture_note(app, BL_ENTRY_STOP, NULL, NULL);
+        bl_capture_log(app, BL_ENTRY_STOP, NULL, NULL);
         bl_core_stop(&app->core);
     }
 }
@@ -68,7 +67,7 @@ void bl_recorder_break(bl_app *app) {
 void bl_recorder_close(bl_app *app) {
     if (!app->test.active) {
         bl_recorder_break(app);
-        bl_capture_note(app, BL_ENTRY_FINISH, NULL, NULL);
+        bl_capture_log(app, BL_ENTRY_FINISH, NULL, NULL);
         bl_core_finish(&app->core);
         save_tuning(app);
     }
@@ -83,7 +82,7 @@ void bl_recorder_poll(bl_app *app) {
         return;
     }
     app->recorder.minute_ended = false;
-    /* The histogram may lose a few minutes to a power cut; the threshold itself never does. */
+    /* A power cut may lose a few minutes of the histogram. A new threshold is saved at once. */
     if (app->recorder.unsaved_minutes >= SAVE_EVERY_MINUTES ||
         bl_threshold_of(&app->core.tuning).value_q8 !=
             bl_threshold_of(&app->store.settings.tuning).value_q8) {
@@ -105,16 +104,16 @@ bool bl_recorder_set_clock(bl_app *app, uint64_t utc_ms) {
     }
     (void)bl_journal_event(app, BL_LOG_CLOCK_SET, 0, 0, utc_ms);
     const int64_t step_ns = utc_ns - bl_port_clock_ns(app->port);
-    bl_capture_note(app, BL_ENTRY_CLOCK, &bl_raw_clock_layout, &(bl_raw_clock){step_ns});
+    bl_capture_log(app, BL_ENTRY_CLOCK, &bl_raw_clock_layout, &(bl_raw_clock){step_ns});
     bl_capture_seal(&app->capture);
     bl_port_clock_set(app->port, utc_ns);
     app->recorder.next_ns += step_ns;
-    app->test.heard_ns += step_ns;
+    app->test.last_request_ns += step_ns;
     app->journal = (bl_journal){.dropped = app->journal.dropped};
     return true;
 }
 
-void bl_app_sensor_start(bl_app *app, int64_t first_ns, uint32_t period_ns) {
+void bl_recorder_start(bl_app *app, int64_t first_ns, uint32_t period_ns) {
     app->recorder.next_ns = first_ns;
     app->recorder.period_ns = period_ns;
     if (!app->test.active) {
@@ -122,7 +121,7 @@ void bl_app_sensor_start(bl_app *app, int64_t first_ns, uint32_t period_ns) {
     }
 }
 
-void bl_app_samples(bl_app *app, const int16_t *xyz, uint32_t count) {
+void bl_recorder_samples(bl_app *app, const int16_t *xyz, uint32_t count) {
     bl_recorder *recorder = &app->recorder;
     if (!recorder->running && recorder->period_ns != 0 && !app->test.active) {
         begin_run(app);
@@ -130,20 +129,17 @@ void bl_app_samples(bl_app *app, const int16_t *xyz, uint32_t count) {
     if (recorder->running) {
         bl_capture_samples(app, xyz, count);
         bl_core_push(&app->core, xyz, count);
-        bl_capture_catch_up(app);
+        if (app->capture.memory_pending) {
+            bl_capture_memory(app);
+        }
     }
     recorder->next_ns += (int64_t)((uint64_t)count * recorder->period_ns);
 }
 
-void bl_app_stamp(bl_app *app, int64_t next_ns) {
+void bl_recorder_stamp(bl_app *app, int64_t next_ns) {
     app->recorder.next_ns = next_ns;
     if (app->recorder.running) {
-        bl_capture_note(app, BL_ENTRY_STAMP, &bl_raw_stamp_layout, &(bl_raw_stamp){next_ns});
+        bl_capture_log(app, BL_ENTRY_STAMP, &bl_raw_stamp_layout, &(bl_raw_stamp){next_ns});
         bl_core_stamp(&app->core, next_ns);
     }
-}
-
-void bl_app_sensor_stop(bl_app *app) {
-    bl_recorder_break(app);
-    app->recorder.period_ns = 0;
 }

@@ -26,7 +26,7 @@ static uint32_t checksum_of(const bl_ring *ring, const uint8_t *slot) {
     return bl_crc32(0, slot, ring->slot_bytes - BL_CRC_BYTES);
 }
 
-/* Reads whatever lies in the place of slot `place`, and says whether it is sound. */
+/* Reads the slot at position `place`. True if its checksum and its position are right. */
 static bool load(const bl_ring *ring, uint32_t place, uint8_t *slot) {
     const uint32_t offset = offset_of(ring, place);
     for (uint32_t i = 0; i < ring->slot_bytes; i += BL_CELL_BYTES) {
@@ -67,9 +67,9 @@ static bool program(const bl_ring *ring, uint32_t number, uint8_t *slot) {
     return true;
 }
 
-/* Where to go on in the page that starts at `start`. A write cut at its very beginning can use up
- * a cell that still reads as blank, so the first blank slot is passed over too. Should that befall
- * the first write after a boot, the next boot repeats it, and reading back catches any harm. */
+/* The next slot to write in the page at `start`. A write that is cut early can spoil a cell that
+ * still reads as blank, so the first blank slot is skipped. If that happens to the first write
+ * after a boot, the next boot picks the same slot, and the read-back check finds any damage. */
 static uint32_t end_within(const bl_ring *ring, uint32_t start) {
     uint32_t used = ring->per_page;
     while (used > 0 && is_blank(ring, start + used - 1U)) {

@@ -2,7 +2,7 @@
  *
  * A slot starts with its number and ends with a CRC-32. The number is also its place: slot n lies
  * at n modulo the ring's size. So there is no index to keep, a torn slot merely leaves a gap, and
- * every page is erased once a lap. docs/storage.md gives the reasoning.
+ * every page is erased once in each pass. docs/storage.md gives the reasoning.
  */
 #ifndef BL_RING_H
 #define BL_RING_H
@@ -19,7 +19,7 @@ typedef struct {
 } bl_ring;
 
 /* Finds the end, which is never below `floor`. `slot` is scratch space of `slot_bytes`. Returns
- * the first number of the oldest page that holds a sound slot, or the end if there is none. */
+ * the first number of the oldest page that holds a valid slot, or the end if there is none. */
 uint32_t bl_ring_open(bl_ring *ring, bl_port *port, uint32_t first_page, uint32_t pages,
                       uint32_t slot_bytes, uint32_t floor, uint8_t *slot);
 
@@ -33,7 +33,7 @@ uint32_t bl_ring_page_ceiling(const bl_ring *ring, uint32_t number);
 /* False if that slot is blank, torn, damaged or overwritten. */
 bool bl_ring_read(const bl_ring *ring, uint32_t number, uint8_t *slot);
 /* Fills in the number and checksum, writes the slot and reads it back; on a fault, tries a few
- * later places. False if there is no room or none took it. */
+ * later places. False if there is no room or every attempt failed. */
 bool bl_ring_append(bl_ring *ring, uint8_t *slot, uint32_t keep);
 /* Erases the page that is the place of slot `number`. */
 bool bl_ring_erase(const bl_ring *ring, uint32_t number);

@@ -43,7 +43,7 @@ bool bl_store_begin_study(bl_store *store, bl_settings *settings) {
     if (!bl_store_save(store, settings)) {
         return false;
     }
-    /* A second copy, so that one decayed slot cannot file this wearer under the last one. */
+    /* A second copy, so that one corrupt slot cannot bring back the previous wearer's settings. */
     (void)bl_store_save(store, settings);
     store->diary.end = settings->first;
     for (uint32_t number = bl_ring_first(ring); number < fresh; number += ring->per_page) {

@@ -7,7 +7,7 @@
 
 #define BL_NO_PASSKEY 0xFFFFFFFFU
 #define BL_SLOT_BYTES (BL_RECORD_BYTES + BL_CRC_BYTES)
-/* Slots kept back, so that a full diary can still say so and log the setting of its clock. */
+/* Reserved slots, so that a full diary can still log that it is full and that the clock was set. */
 #define BL_RESERVED_SLOTS 16U
 
 typedef struct {
@@ -21,7 +21,7 @@ void bl_store_open(bl_store *store, bl_port *port, uint32_t pages);
 
 /* Replaces the settings, all or nothing. */
 bool bl_store_save(bl_store *store, const bl_settings *settings);
-/* Saves the settings of a new study, which puts every record so far out of reach at once, and
+/* Saves the settings of a new study, which makes all earlier records unreadable at once, and
  * erases the earlier settings. The records' pages are erased afterwards, by bl_store_wipe. */
 bool bl_store_begin_study(bl_store *store, bl_settings *settings);
 /* Erases one page of an earlier study, if there is one. */

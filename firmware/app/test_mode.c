@@ -3,7 +3,7 @@
 #include "journal.h"
 #include "recorder.h"
 
-#define PATIENCE_NS 60000000000
+#define TIMEOUT_NS 60000000000
 #define SAMPLE_BYTES 6U
 #define SAMPLES_AT_ONCE 16U
 /* 2^26 minutes, the most that bl_minute holds. */
@@ -24,7 +24,7 @@ void bl_test_begin(bl_app *app, bl_link link, uint16_t tag, const bl_test_begin_
         bl_recorder_close(app);
         (void)bl_journal_event(app, BL_LOG_TEST_MODE, 0, 0, 0);
     }
-    app->test = (bl_test){.heard_ns = bl_port_clock_ns(app->port),
+    app->test = (bl_test){.last_request_ns = bl_port_clock_ns(app->port),
                           .link = link,
                           .tag = tag,
                           .active = true,
@@ -79,7 +79,7 @@ static uint8_t stamp(bl_app *app, const bl_frame *frame) {
     return 0;
 }
 
-static uint8_t carry_out(bl_app *app, const bl_frame *frame) {
+static uint8_t execute(bl_app *app, const bl_frame *frame) {
     switch (frame->head.type) {
     case BL_MESSAGE_TEST_START:
         return start(app, frame);
@@ -110,8 +110,8 @@ uint8_t bl_test_step(bl_app *app, bl_link link, const bl_frame *frame) {
     uint8_t error = BL_ERROR_NOT_TESTING;
     if (test->active && frame->head.tag == (uint16_t)(test->tag + 1U)) {
         test->tag = frame->head.tag;
-        test->heard_ns = bl_port_clock_ns(app->port);
-        error = carry_out(app, frame);
+        test->last_request_ns = bl_port_clock_ns(app->port);
+        error = execute(app, frame);
     }
     if (error != 0) {
         bl_test_abandon(app);
@@ -128,7 +128,7 @@ void bl_test_abandon(bl_app *app) {
 }
 
 void bl_test_poll(bl_app *app) {
-    if (app->test.active && bl_port_clock_ns(app->port) - app->test.heard_ns > PATIENCE_NS) {
+    if (app->test.active && bl_port_clock_ns(app->port) - app->test.last_request_ns > TIMEOUT_NS) {
         bl_test_abandon(app);
     }
 }

@@ -1,4 +1,4 @@
-/* Test mode: a host borrows the core, injects samples and gets every stage's output.
+/* Test mode: a host takes over the core, injects samples and gets every stage's output.
  *
  * The core's sink is then the link and nothing else, and its tuning is thrown away afterwards, so
  * injected data has no path into the diary or the settings.
@@ -13,7 +13,7 @@ void bl_test_begin(bl_app *app, bl_link link, uint16_t tag, const bl_test_begin_
 uint8_t bl_test_step(bl_app *app, bl_link link, const bl_frame *frame);
 /* Gives the core back to the recorder, if a test holds it. */
 void bl_test_abandon(bl_app *app);
-/* Abandons a test whose host has fallen silent. */
+/* Abandons a test after a minute without a request. */
 void bl_test_poll(bl_app *app);
 
 #endif

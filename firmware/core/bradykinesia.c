@@ -4,11 +4,19 @@
 
 #include "fixed.h"
 
-#define FIRST_EDGE_Q8 512U
+/* ON/OFF paper, section 4.2. */
+#define MIN_STRIDES 2U          /* for a minute to count: Eq. 6, which misprints it as "< 2" */
+#define FULL_WEIGHT_STRIDES 28U /* from here on, the sigmoid weight of Eq. 7 rounds to one */
+
+/* Section 4.3: the threshold from a histogram of smoothed fluency. */
+#define FIRST_EDGE_Q8 512U     /* the histogram begins at 2 */
+#define MINUTES_TO_KEEP 4320U  /* three days; the histogram is then halved */
+#define GAP_SIDE_PERCENT 10U   /* the least share of all minutes on each side of a gap */
+#define MODE_SHARE_PERCENT 60U /* a bin below the mode must hold more than this of its count */
+/* Not in the paper. It asks for empty bins in a gap, but smoothing puts a few minutes there. */
+#define GAP_BIN_PERCENT 2U
 #define HALF_BIN_Q8 64U
 #define MINUTES_TO_TUNE 120U
-#define MINUTES_TO_KEEP 4320U /* three days; the histogram is then halved */
-#define FULL_WEIGHT_STRIDES 28U
 
 static uint32_t total_of(const uint16_t *histogram) {
     uint32_t total = 0;
@@ -32,9 +40,9 @@ static bl_threshold in_gap(const uint16_t *histogram, uint32_t total) {
     uint32_t below = 0;
     uint32_t passed = 0;
     for (uint32_t bin = 0; bin < BL_HISTOGRAM_BINS; bin++) {
-        const bool full = 50U * histogram[bin] >= total;
+        const bool full = histogram[bin] * (100U / GAP_BIN_PERCENT) >= total;
         const bool better = bin - first == widest ? passed - below < fewest : bin - first > widest;
-        if (full && better && 10U * bl_min(below, total - passed) >= total) {
+        if (full && better && 100U * bl_min(below, total - passed) >= GAP_SIDE_PERCENT * total) {
             widest = bin - first;
             fewest = passed - below;
             best = at_half_bin(first + bin, BL_RULE_GAP);
@@ -48,13 +56,14 @@ static bl_threshold in_gap(const uint16_t *histogram, uint32_t total) {
     return best;
 }
 
+/* The paper takes the one bin below the mode. This takes the lowest of a run of such bins. */
 static bl_threshold below_mode(const uint16_t *histogram) {
     uint32_t mode = 0;
     for (uint32_t bin = 1; bin < BL_HISTOGRAM_BINS; bin++) {
         mode = histogram[bin] > histogram[mode] ? bin : mode;
     }
     uint32_t last = mode;
-    while (last > 0U && 5U * histogram[last - 1U] > 3U * histogram[mode]) {
+    while (last > 0U && 100U * histogram[last - 1U] > MODE_SHARE_PERCENT * histogram[mode]) {
         last--;
     }
     return at_half_bin(last == mode ? 2U * mode : 2U * last + 1U, BL_RULE_MODE);
@@ -72,7 +81,7 @@ bl_threshold bl_threshold_of(const bl_tuning *tuning) {
     return gap.rule == BL_RULE_GAP ? gap : below_mode(tuning->histogram);
 }
 
-/* Forgets the minutes that have left the last ten; all of them if the clock went back. */
+/* Drops the minutes that are more than ten minutes old; all of them if the clock went back. */
 static void advance(bl_bradykinesia *state, uint32_t minute) {
     const uint32_t passed = bl_min(minute - state->minute - 1U, BL_SMOOTHED_MINUTES) + 1U;
     for (uint32_t n = 0; n < passed; n++) {
@@ -84,8 +93,9 @@ static void advance(bl_bradykinesia *state, uint32_t minute) {
     state->minute = minute;
 }
 
+/* Eq. 6 and 7: the weighted mean over the last ten minutes, or 0 if none of them counts. */
 static uint32_t smoothed_q8(bl_bradykinesia *state, const bl_minute *minute, uint32_t most_sd_q8) {
-    if (minute->strides >= 2U && minute->fluency_sd_q8 < most_sd_q8) {
+    if (minute->strides >= MIN_STRIDES && minute->fluency_sd_q8 < most_sd_q8) {
         const uint32_t place = minute->minute % BL_SMOOTHED_MINUTES;
         state->fluency_q8[place] = minute->fluency_q8;
         state->weight_q12[place] =
@@ -100,7 +110,7 @@ static uint32_t smoothed_q8(bl_bradykinesia *state, const bl_minute *minute, uin
     return weight == 0U || !minute->worn ? 0U : (sum + weight / 2U) / weight;
 }
 
-static void learn(uint16_t *histogram, uint32_t fluency_q8) {
+static void add_to_histogram(uint16_t *histogram, uint32_t fluency_q8) {
     if (total_of(histogram) >= MINUTES_TO_KEEP) {
         for (uint32_t bin = 0; bin < BL_HISTOGRAM_BINS; bin++) {
             histogram[bin] /= 2U;
@@ -110,8 +120,9 @@ static void learn(uint16_t *histogram, uint32_t fluency_q8) {
     histogram[bl_min(bin, BL_HISTOGRAM_BINS - 1U)]++;
 }
 
-static uint8_t judge(uint32_t fluency_q8, bl_threshold threshold, uint32_t margin_q8,
-                     uint8_t last) {
+/* Eq. 8 and 9: a threshold with hysteresis. */
+static uint8_t classify(uint32_t fluency_q8, bl_threshold threshold, uint32_t margin_q8,
+                        uint8_t last) {
     if (fluency_q8 == 0U || threshold.rule == BL_RULE_NONE) {
         return BL_UNKNOWN;
     }
@@ -127,9 +138,9 @@ void bl_bradykinesia_minute(bl_bradykinesia *state, bl_tuning *tuning, bl_minute
     advance(state, minute->minute);
     minute->smoothed_q8 = (uint16_t)smoothed_q8(state, minute, thresholds->fluency_sd_q8);
     if (minute->smoothed_q8 != 0U) {
-        learn(tuning->histogram, minute->smoothed_q8);
+        add_to_histogram(tuning->histogram, minute->smoothed_q8);
     }
-    state->verdict =
-        judge(minute->smoothed_q8, bl_threshold_of(tuning), thresholds->margin_q8, state->verdict);
+    state->verdict = classify(minute->smoothed_q8, bl_threshold_of(tuning), thresholds->margin_q8,
+                              state->verdict);
     minute->bradykinesia = state->verdict;
 }

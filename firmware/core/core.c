@@ -21,7 +21,7 @@ static void newest(const bl_history *history, const int16_t *axes[3]) {
     }
 }
 
-static __attribute__((noinline)) void trace_samples(const bl_core *core) {
+BL_NOINLINE void trace_samples(const bl_core *core) {
     bl_samples samples = {.start_ns = bl_history_time_ns(&core->history, core->history.hop)};
     const int16_t *const x = bl_history_at(&core->history, core->history.hop);
     for (uint32_t axis = 0; axis < 3U; axis++) {
@@ -32,17 +32,16 @@ static __attribute__((noinline)) void trace_samples(const bl_core *core) {
     emit(core, BL_EVENT_SAMPLES, &samples, sizeof samples);
 }
 
-static __attribute__((noinline)) void trace_spectrum(const bl_core *core, int64_t start_ns,
-                                                     const bl_spectrum *spectrum) {
+BL_NOINLINE void trace_spectrum(const bl_core *core, int64_t start_ns,
+                                const bl_spectrum *spectrum) {
     bl_amplitudes amplitudes = {.start_ns = start_ns};
     bl_bands_amplitudes(amplitudes.amplitude_q16, spectrum);
     emit(core, BL_EVENT_SPECTRUM, &amplitudes, sizeof amplitudes);
 }
 
 /* Not inlined, so that the spectrum has left the stack before the steps need it. */
-static __attribute__((noinline)) void measure_window(bl_core *core, bl_window *window,
-                                                     const int16_t *const axes[3],
-                                                     const bl_extent *extent) {
+BL_NOINLINE void measure_window(bl_core *core, bl_window *window, const int16_t *const axes[3],
+                                const bl_extent *extent) {
     const bl_thresholds *const thresholds = &core->model->thresholds;
     bl_spectrum spectrum;
     bl_spectrum_of(&spectrum, axes, extent);
@@ -130,7 +129,7 @@ static void close_minute(bl_core *core) {
 }
 
 /* Opens the minute of the next sample, which is ready. So a minute closes only when a later one has
- * a sample, and what the end of a run brings out still has a minute to count in. */
+ * a sample, and the events at the end of a run still have an open minute. */
 static void open_minute(bl_core *core) {
     const int64_t next_ns = bl_history_time_ns(&core->history, bl_history_count(&core->history));
     int64_t into_ns = next_ns - core->minute * BL_MINUTE_NS;
@@ -171,7 +170,7 @@ static void drain(bl_core *core) {
     }
 }
 
-static void take(bl_core *core, const int16_t *xyz, uint32_t step, uint32_t count) {
+static void feed(bl_core *core, const int16_t *xyz, uint32_t step, uint32_t count) {
     while (count > 0U) {
         const uint32_t taken = bl_resample_feed(&core->resampler, xyz, step, count);
         xyz += (size_t)taken * step;
@@ -214,7 +213,7 @@ bool bl_core_start(bl_core *core, int64_t first_ns, uint32_t period_ns) {
 void bl_core_push(bl_core *core, const int16_t *xyz, uint32_t count) {
     if (core->running) {
         core->pace.samples += count;
-        take(core, xyz, 3, count);
+        feed(core, xyz, 3, count);
     }
 }
 
@@ -239,7 +238,7 @@ void bl_core_stop(bl_core *core) {
     }
     core->running = false;
     int16_t last[3];
-    take(core, last, 0, bl_resample_tail(&core->resampler, last));
+    feed(core, last, 0, bl_resample_tail(&core->resampler, last));
     const uint32_t end = BL_HISTORY_PAST + core->history.filled;
     bl_history_repeat(&core->history, end - 1U, end, BL_HISTORY_PAST + BL_HOP);
     const bl_gait gait = gait_of(core);

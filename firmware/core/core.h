@@ -4,6 +4,8 @@
  * however the samples are divided between pushes. A run is a stretch of samples without a gap.
  * Times are nanoseconds on the caller's clock, from 0 up to 2^26 minutes (the year 2097 in UTC).
  * The sink must not call back into the core.
+ *
+ * "ON/OFF paper" in the stages' comments is Perez-Lopez et al., Sensors 16(12):2132, 2016.
  */
 #ifndef BL_CORE_H
 #define BL_CORE_H

@@ -5,9 +5,10 @@
 
 #include "bands.h"
 
-#define WALK_BINS 39U
+#define WALK_BINS 39U            /* 8 to 20 Hz */
+#define WINDOWS_IN_2_MINUTES 75U /* one every 1.6 s */
 
-static __attribute__((noinline)) bool gate_fires(const bl_svm *gate, const bl_spectrum *spectrum) {
+BL_NOINLINE bool gate_fires(const bl_svm *gate, const bl_spectrum *spectrum) {
     uint32_t amplitude_q16[BL_BINS];
     int16_t features_q12[WALK_BINS];
     bl_bands_amplitudes(amplitude_q16, spectrum);
@@ -31,8 +32,8 @@ uint8_t bl_dyskinesia_window(const bl_window *window, const bl_spectrum *spectru
 }
 
 uint8_t bl_dyskinesia_minute(const bl_minute *minute, const bl_thresholds *thresholds) {
-    /* A minute has 37.5 windows. */
-    if (!minute->worn || 2000U * minute->judged_windows <= 75U * thresholds->judged_permille) {
+    if (!minute->worn ||
+        2000U * minute->judged_windows <= WINDOWS_IN_2_MINUTES * thresholds->judged_permille) {
         return BL_UNKNOWN;
     }
     const uint32_t needed = (uint32_t)thresholds->dyskinetic_permille * minute->judged_windows;

@@ -5,7 +5,8 @@
 #include "model.h"
 #include "spectrum.h"
 
-/* Both return BL_UNKNOWN, BL_NO or BL_YES. The window has its band sums and `walking`. */
+/* Eq. 1 and 2 of the ON/OFF paper. Both return BL_UNKNOWN, BL_NO or BL_YES. The band sums and
+ * `walking` of the window must be filled in. */
 uint8_t bl_dyskinesia_window(const bl_window *window, const bl_spectrum *spectrum,
                              const bl_model *model);
 uint8_t bl_dyskinesia_minute(const bl_minute *minute, const bl_thresholds *thresholds);

@@ -13,6 +13,7 @@
 #define BL_TICK_NS 25000000 /* one sample at 40 Hz */
 #define BL_WINDOW 128
 #define BL_HOP 64
+#define BL_BINS (BL_WINDOW / 2) /* of a window's spectrum, 0.3125 Hz each */
 #define BL_WALK_FEATURES 6
 
 enum { BL_UNKNOWN = 0, BL_NO = 1, BL_YES = 2, BL_BETWEEN = 3 };

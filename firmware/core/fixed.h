@@ -1,16 +1,22 @@
 /* Scalar fixed-point arithmetic.
  *
  * C leaves the right shift of a negative number, and narrowing to a signed type, to the
- * implementation. These spell both out; compilers still make one instruction of each.
+ * implementation. These functions define both; compilers still make one instruction of each.
  */
 #ifndef BL_FIXED_H
 #define BL_FIXED_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 #include "dsp_tables.h"
 
 #define BL_INLINE static inline __attribute__((always_inline, unused))
+#if defined(__OPTIMIZE__)
+#define BL_NOINLINE static __attribute__((noinline, unused))
+#else
+#define BL_NOINLINE static inline /* or unused kernels are compiled, and need their tables */
+#endif
 
 /* value / 2^bits, rounded down. */
 BL_INLINE int32_t bl_shift(int32_t value, uint32_t bits) {
@@ -53,6 +59,12 @@ BL_INLINE uint32_t bl_max(uint32_t a, uint32_t b) {
     return a > b ? a : b;
 }
 
+/* The component along a unit vector of the sample whose axes lie `stride` apart. */
+BL_INLINE int32_t bl_component(const int16_t *x, size_t stride, const int16_t unit_q14[3]) {
+    return bl_shift(x[0] * unit_q14[0] + x[stride] * unit_q14[1] + x[2U * stride] * unit_q14[2],
+                    14);
+}
+
 /* Leading zero bits; 32 for zero. */
 BL_INLINE uint32_t bl_clz(uint32_t value) {
 #if defined(__ARM_FEATURE_CLZ) && !defined(__aarch64__)
@@ -86,8 +98,9 @@ BL_INLINE int32_t bl_log2_q8(uint32_t value) {
     const uint32_t zeros = bl_clz(value | 1U);
     const uint32_t fraction_q15 = ((value << zeros) >> 16U) & 0x7FFFU;
     /* log2(1 + f) is close to f + 0.346 f (1 - f). */
-    const uint32_t bow_q15 = ((fraction_q15 * (0x8000U - fraction_q15)) >> 15U) * 11338U >> 15U;
-    return (int32_t)(((31U - zeros) << 8U) + ((fraction_q15 + bow_q15 + 64U) >> 7U));
+    const uint32_t correction_q15 =
+        ((fraction_q15 * (0x8000U - fraction_q15)) >> 15U) * 11338U >> 15U;
+    return (int32_t)(((31U - zeros) << 8U) + ((fraction_q15 + correction_q15 + 64U) >> 7U));
 }
 
 #endif

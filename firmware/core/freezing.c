@@ -7,11 +7,11 @@
 
 #define SECOND_NS 1000000000
 #define SECOND_MS 1000U
-#define LEAST_REMEMBERED_Q8 (-1024) /* so that stillness does not delay a freeze at the start */
+#define MIN_HISTORY_Q8 (-1024) /* so that stillness does not delay a freeze at the start */
 
 _Static_assert(BL_FREEZING_FEATURES == BL_NET_INPUTS, "the network takes every feature");
 
-/* How many seconds after a second must be taken in before it is scored. */
+/* How many seconds after a second must arrive before it is scored. */
 static uint32_t lookahead(const bl_freezing *freezing) {
     return freezing->model->network != NULL ? BL_NET_RECENT / 2U : 1U;
 }
@@ -20,7 +20,7 @@ static void emit(const bl_sink *sink, bl_event_kind kind, const bl_span *span) {
     sink->emit(sink->context, kind, span, sizeof *span);
 }
 
-static void take_in(bl_freezing *freezing, const int16_t *const axes[3]) {
+static void update_network(bl_freezing *freezing, const int16_t *const axes[3]) {
     const bl_freezing_model *const model = freezing->model;
     int16_t features[BL_FREEZING_FEATURES];
     bl_network_advance(&freezing->memory);
@@ -41,7 +41,7 @@ static void take_in(bl_freezing *freezing, const int16_t *const axes[3]) {
     }
 }
 
-static void take_in_for_baseline(bl_freezing *freezing, const int16_t *const axes[3]) {
+static void update_baseline(bl_freezing *freezing, const int16_t *const axes[3]) {
     int16_t features[BL_BASELINE_FEATURES];
     bl_baseline_features(axes, features);
     const int32_t score_q12 = bl_svm_decide(freezing->model->baseline, features);
@@ -49,7 +49,7 @@ static void take_in_for_baseline(bl_freezing *freezing, const int16_t *const axe
     freezing->effort_left_s = 1;
 }
 
-/* The network's verdict is blended 5:2:1 with its last two, since a freeze does not flicker. */
+/* The network's output is averaged 5:2:1 with its last two, to suppress one-second spikes. */
 static int32_t score_q8(bl_freezing *freezing) {
     if (freezing->model->network == NULL) {
         return freezing->baseline_q8;
@@ -62,7 +62,7 @@ static int32_t score_q8(bl_freezing *freezing) {
         score = bl_shift(5 * now + 2 * earlier[0] + earlier[1], 3);
     }
     earlier[1] = earlier[0];
-    earlier[0] = (int16_t)bl_clamp(now, LEAST_REMEMBERED_Q8, INT16_MAX);
+    earlier[0] = (int16_t)bl_clamp(now, MIN_HISTORY_Q8, INT16_MAX);
     return score;
 }
 
@@ -73,12 +73,12 @@ static void end_episode(bl_freezing *freezing, const bl_sink *sink) {
     }
 }
 
-static void judge_second(bl_freezing *freezing, const bl_sink *sink) {
+static void score_second(bl_freezing *freezing, const bl_sink *sink) {
     const bl_span second = {freezing->next_ns, SECOND_MS, score_q8(freezing)};
     bl_span *const episode = &freezing->episode;
     freezing->next_ns += SECOND_NS;
     freezing->last_q8 = (int16_t)second.value;
-    freezing->owed--;
+    freezing->unscored_s--;
     emit(sink, BL_EVENT_FREEZE_SCORE, &second);
     if (second.value <= freezing->model->release_q8) {
         end_episode(freezing, sink);
@@ -96,31 +96,31 @@ void bl_freezing_start(bl_freezing *freezing, const bl_freezing_model *model, in
         .model = model,
         .next_ns = first_ns,
         .last_q8 = BL_FREEZING_STILL_Q8,
-        .earlier_q8 = {LEAST_REMEMBERED_Q8, LEAST_REMEMBERED_Q8},
+        .earlier_q8 = {MIN_HISTORY_Q8, MIN_HISTORY_Q8},
     };
 }
 
 void bl_freezing_second(bl_freezing *freezing, const int16_t *const axes[3], const bl_sink *sink) {
     if (freezing->model->network != NULL) {
-        take_in(freezing, axes);
+        update_network(freezing, axes);
     } else {
-        take_in_for_baseline(freezing, axes);
+        update_baseline(freezing, axes);
     }
-    freezing->owed++;
-    if (freezing->owed > lookahead(freezing)) {
-        judge_second(freezing, sink);
+    freezing->unscored_s++;
+    if (freezing->unscored_s > lookahead(freezing)) {
+        score_second(freezing, sink);
     }
 }
 
 void bl_freezing_stop(bl_freezing *freezing, uint32_t spare_samples, const bl_sink *sink) {
     freezing->effort_left_s = 0;
-    for (uint32_t missing = lookahead(freezing); freezing->owed > 0U; missing--) {
+    for (uint32_t missing = lookahead(freezing); freezing->unscored_s > 0U; missing--) {
         bl_network_advance(&freezing->memory);
         if (freezing->moving_left_s > 0U && freezing->moving_left_s < BL_NET_RECENT) {
             freezing->moving_left_s--;
         }
-        if (freezing->owed == missing) {
-            judge_second(freezing, sink);
+        if (freezing->unscored_s == missing) {
+            score_second(freezing, sink);
         }
     }
     if (spare_samples > 0U) {

@@ -32,11 +32,11 @@ typedef struct {
     bl_network_memory memory;
     bl_freezing_tilt tilt;
     int16_t last_q8;        /* the last score emitted */
-    int16_t earlier_q8[2];  /* the network's last two verdicts, newest first */
+    int16_t earlier_q8[2];  /* the network's last two outputs, newest first */
     int16_t baseline_q8;    /* the baseline's newest score */
-    uint16_t effort_left_s; /* for how long yet an episode may begin */
-    uint8_t moving_left_s;  /* for how long yet the network has recent movement to judge */
-    uint8_t owed;           /* seconds taken in and not yet scored */
+    uint16_t effort_left_s; /* time left in which an episode may begin */
+    uint8_t moving_left_s;  /* time until the last movement leaves the network's input */
+    uint8_t unscored_s;     /* seconds received and not yet scored */
 } bl_freezing;
 
 /* Begins a run whose first sample is at `first_ns`. `model` must outlive it. */
@@ -47,8 +47,8 @@ void bl_freezing_start(bl_freezing *freezing, const bl_freezing_model *model, in
  * BL_EVENT_FREEZE_ONSET (once an episode) and BL_EVENT_FREEZE. */
 void bl_freezing_second(bl_freezing *freezing, const int16_t *const axes[3], const bl_sink *sink);
 
-/* Emits the scores still owed, as if the last second went on, and ends an open episode. None
- * begins on such a guess. The `spare_samples` after the last whole second, under 40, get that
+/* Emits the remaining scores, as if the last second went on, and ends an open episode. No new
+ * episode begins there. The `spare_samples` after the last whole second, under 40, get that
  * second's score. */
 void bl_freezing_stop(bl_freezing *freezing, uint32_t spare_samples, const bl_sink *sink);
 

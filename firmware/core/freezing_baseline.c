@@ -3,10 +3,11 @@
 #include "spectrum.h"
 
 #define FIRST_SAMPLE 28U
-#define SAMPLES 80
-#define FIRST_BIN 2U
+/* Borzi et al. (2019), section 3.3. */
+#define SAMPLES 80   /* 2 s */
+#define FIRST_BIN 2U /* the pass band, 0.5 to 15 Hz */
 #define LAST_BIN 48U
-#define FIRST_FREEZE_BIN 10U
+#define FIRST_FREEZE_BIN 10U /* the freeze band, 3 to 10 Hz */
 #define LAST_FREEZE_BIN 32U
 /* By Parseval the mean square is 2 * 128 / 80 of the bins' squares: the root of that, times 128. */
 #define ROOT_SCALE_Q7 229U

@@ -1,4 +1,4 @@
-/* What the freezing network sees of one second. No feature depends on how the belt sits.
+/* The freezing network's inputs for one second. None depends on the belt's orientation.
  *
  *   0-8    vertical power in nine bands from 0.6 to 12.5 Hz, over the newest 1.6 s
  *   9-17   the same of the horizontal plane

@@ -1,4 +1,5 @@
-/* Which seconds were frozen, settled a little after the freezing stage has had its say. */
+/* Which seconds were frozen. A second is final ("settled") after 4 s, because the detector reports
+ * episodes late. */
 #ifndef BL_FROZEN_H
 #define BL_FROZEN_H
 
@@ -11,7 +12,7 @@
 
 typedef struct {
     uint32_t seconds;    /* of the run so far */
-    uint32_t settled;    /* how many of them will not change */
+    uint32_t settled;    /* how many of them are final */
     uint32_t recent;     /* bit n: second `seconds - n` is frozen */
     uint32_t open_since; /* UINT32_MAX unless an episode goes on */
 } bl_frozen;

@@ -3,7 +3,7 @@
 #define BL_HISTORY_H
 
 #include "events.h"
-#include "simd.h"
+#include "kernels.h"
 
 #define BL_HISTORY_PAST (4U * BL_HOP)
 /* The hop being filled follows the past. A filter may read 8 samples further, with zero taps. */

@@ -1,7 +1,7 @@
 /* Complex arithmetic on as many axes at once as the machine can hold.
  *
  * With SSE2 a `bl_lanes` is a pair for each of the three axes, and one spare. Elsewhere it is a
- * single pair, and callers go round once for each axis. The bits are the same either way.
+ * single pair, and callers loop once for each axis. The bits are the same either way.
  */
 #ifndef BL_LANES_H
 #define BL_LANES_H
@@ -56,7 +56,7 @@ BL_INLINE bl_lanes bl_lanes_sub(bl_lanes a, bl_lanes b) {
     return _mm_sub_epi16(a, b);
 }
 
-/* SSE2's mean is unsigned and rounds up. Counting down from `top` mends both, and in a chain of
+/* SSE2's mean is unsigned and rounds up. Counting down from `top` corrects both, and in a chain of
  * these the compiler cancels the inner conversions. */
 BL_INLINE bl_lanes bl_lanes_mean_below(int16_t top, bl_lanes a, bl_lanes b) {
     const bl_lanes flip = _mm_set1_epi16(top);
@@ -105,7 +105,7 @@ BL_INLINE bl_lanes bl_lanes_sub_conjugate(bl_lanes a, bl_lanes b) {
 }
 
 /* The complex product with a q15 factor, rounded. */
-BL_INLINE bl_lanes bl_lanes_turn(bl_lanes a, bl_pair factor_q15) {
+BL_INLINE bl_lanes bl_lanes_twiddle(bl_lanes a, bl_pair factor_q15) {
     const bl_lanes half = _mm_set1_epi32(1 << 14);
     const bl_lanes factor = _mm_set1_epi32(bl_signed(factor_q15));
     const bl_lanes swapped = _mm_shuffle_epi32(_mm_shufflelo_epi16(factor, 0xB1), 0);
@@ -116,7 +116,8 @@ BL_INLINE bl_lanes bl_lanes_turn(bl_lanes a, bl_pair factor_q15) {
 }
 
 /* bl_root_q14 of four values below 2^31. SSE2 can neither count leading zeros nor look up a table,
- * but a conversion to float does the one, and a square root gives the very entries of the other. */
+ * but a conversion to float does the one, and a square root gives exactly the entries of the other.
+ */
 BL_INLINE bl_lanes bl_lanes_root_q14(bl_lanes values) {
     /* Clearing the ninth bit keeps the conversion from rounding into the eight above it. */
     const __m128i bits =
@@ -185,7 +186,7 @@ BL_INLINE bl_lanes bl_lanes_sub_conjugate(bl_lanes a, bl_lanes b) {
     return bl_add_j(a, (b << 16U) | (b >> 16U));
 }
 
-BL_INLINE bl_lanes bl_lanes_turn(bl_lanes a, bl_pair factor_q15) {
+BL_INLINE bl_lanes bl_lanes_twiddle(bl_lanes a, bl_pair factor_q15) {
     const int32_t real = bl_smlsd(a, factor_q15, 1 << 14);
     const int32_t imaginary = bl_smladx(a, factor_q15, 1 << 14);
 #if defined(BL_ARM_DSP)

@@ -1,6 +1,6 @@
 #include "network.h"
 
-#include "simd.h"
+#include "kernels.h"
 
 #define NEWEST (BL_NET_CONTEXT - BL_NET_EMBEDDING)
 #define HIDDEN_PADDED (BL_NET_HIDDEN + 1)

@@ -25,20 +25,20 @@ uint32_t bl_pace_stamp(bl_pace *pace, int64_t next_ns, int32_t late_ns) {
         const uint64_t period_ns = (uint64_t)baseline_ns / pace->samples;
         pace->measured_ns = within_a_tenth((int64_t)period_ns, pace->nominal_ns);
     }
-    /* Forgetting the older half of a long baseline lets the rate follow the temperature. */
+    /* Dropping the older half of a long baseline lets the rate follow the temperature. */
     if (baseline_ns > BASELINE_NS) {
         pace->anchor_ns += (int64_t)(pace->samples / 2U * pace->measured_ns);
         pace->samples -= pace->samples / 2U;
     }
-    /* Working off the error faster than the stamps come would overshoot. */
+    /* Correcting the error faster than the stamps come would overshoot. */
     const int64_t wait_ns = 2 * (next_ns - pace->stamp_ns);
     const uint64_t horizon_ns = (uint64_t)(wait_ns > HORIZON_NS ? wait_ns : HORIZON_NS);
     const uint32_t error_ns = (uint32_t)(late_ns < 0 ? -late_ns : late_ns);
-    const int64_t bend_ns = (int64_t)((uint64_t)error_ns * pace->measured_ns / horizon_ns);
+    const int64_t slew_ns = (int64_t)((uint64_t)error_ns * pace->measured_ns / horizon_ns);
     pace->stamp_ns = next_ns;
     pace->steering = pace->steering || error_ns > DEAD_BAND_NS;
     if (!pace->steering) {
         return pace->nominal_ns;
     }
-    return within_a_tenth(pace->measured_ns + (late_ns < 0 ? -bend_ns : bend_ns), pace->nominal_ns);
+    return within_a_tenth(pace->measured_ns + (late_ns < 0 ? -slew_ns : slew_ns), pace->nominal_ns);
 }

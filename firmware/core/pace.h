@@ -1,4 +1,4 @@
-/* Keeps counted time on the clock, although a sensor's rate is never quite its nominal one. */
+/* Drift correction: keeps the time counted in samples equal to the clock's time. */
 #ifndef BL_PACE_H
 #define BL_PACE_H
 
@@ -21,7 +21,7 @@ void bl_pace_start(bl_pace *pace, int64_t first_ns, uint32_t period_ns);
 
 /* The next sample is at `next_ns`, which is `late_ns` (at most BL_JUMP_NS either way) after its
  * counted time. Returns the period to count with: the nominal one until the error first passes
- * 40 ms, and from then on the measured one, bent to work off the error. */
+ * 40 ms, and from then on the measured one, adjusted to remove the error gradually. */
 uint32_t bl_pace_stamp(bl_pace *pace, int64_t next_ns, int32_t late_ns);
 
 #endif

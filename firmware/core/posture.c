@@ -7,7 +7,7 @@
 #define UPRIGHT_Q8 84
 #define INVERTED_Q8 128
 
-enum { BUSY = 0, SETTLED = 1, STIRRING = 2 };
+enum { ACTIVE = 0, AT_REST = 1, CHANGE_BEGUN = 2 };
 
 void bl_posture_gravity(bl_window *window, const int32_t sum[3]) {
     int32_t mean[3];
@@ -25,11 +25,11 @@ void bl_posture_gravity(bl_window *window, const int32_t sum[3]) {
 
 bool bl_posture_changes(uint8_t *phase, const bl_window *window, const bl_thresholds *thresholds) {
     const bool moving = !window->walking && window->posture_q16 >= thresholds->posture_q16;
-    const bool changed = moving && *phase == STIRRING;
+    const bool changed = moving && *phase == CHANGE_BEGUN;
     if (moving) {
-        *phase = *phase == SETTLED ? STIRRING : BUSY;
+        *phase = *phase == AT_REST ? CHANGE_BEGUN : ACTIVE;
     } else {
-        *phase = window->walking ? BUSY : SETTLED;
+        *phase = window->walking ? ACTIVE : AT_REST;
     }
     return changed;
 }

@@ -1,4 +1,4 @@
-/* Posture, from the direction of gravity. Upright is however it points while the wearer walks. */
+/* Posture, from the direction of gravity. Upright is its direction while the wearer walks. */
 #ifndef BL_POSTURE_H
 #define BL_POSTURE_H
 

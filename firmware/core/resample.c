@@ -1,12 +1,12 @@
 #include "resample.h"
 
 #include "events.h"
-#include "simd.h"
+#include "kernels.h"
 
 #define CROSSINGS 6U
-#define STEPS 32U     /* entries of the sinc table from one crossing to the next */
-#define RAIL 32700    /* the LSM6DSM stops a little short of the 16-bit range */
-#define BELT_TAPS 16U /* at the belt's 52 Hz, and the fewest at any rate */
+#define STEPS 32U        /* entries of the sinc table from one crossing to the next */
+#define CLIP_LEVEL 32700 /* the LSM6DSM stops a little short of the 16-bit range */
+#define BELT_TAPS 16U    /* at the belt's 52 Hz, and the fewest at any rate */
 #define TICK_NS ((uint32_t)BL_TICK_NS)
 
 static uint32_t divide_up(uint32_t value, uint32_t by) {
@@ -27,12 +27,12 @@ static int32_t sinc_q14(int32_t distance_ns, uint32_t scale_q32) {
 static void normalise(int16_t *row, uint32_t taps, int32_t total) {
     const int64_t scale_q30 = (int64_t)((1ULL << 44U) / (uint32_t)total);
     int32_t running = 0;
-    int32_t given = 0;
+    int32_t assigned = 0;
     for (uint32_t tap = 0; tap < taps; tap++) {
         running += row[tap];
-        const int32_t owed = (int32_t)bl_shift64(running * scale_q30 + (1 << 29), 30);
-        row[tap] = (int16_t)(owed - given);
-        given = owed;
+        const int32_t target = (int32_t)bl_shift64(running * scale_q30 + (1 << 29), 30);
+        row[tap] = (int16_t)(target - assigned);
+        assigned = target;
     }
 }
 
@@ -68,43 +68,11 @@ void bl_resample_retime(bl_resampler *resampler, uint32_t period_ns) {
     resampler->phase_ns = bl_min(resampler->phase_ns, period_ns - 1U);
 }
 
-/* Deals whole groups of samples to the three rows, and returns how many samples that was. */
-BL_INLINE uint32_t deal(int16_t *to, const int16_t *xyz, uint32_t count) {
-    uint32_t n = 0;
-#if defined(BL_SSE2)
-    /* Each load takes a fourth value, so one more sample must follow the group. */
-    for (; n + 8U < count; n += 8U, xyz += 24, to += 8) {
-        __m128i twos[4];
-#pragma GCC unroll 4
-        for (size_t i = 0; i < 4U; i++) {
-            twos[i] = _mm_unpacklo_epi16(_mm_loadl_epi64((const void *)(xyz + 6U * i)),
-                                         _mm_loadl_epi64((const void *)(xyz + 6U * i + 3U)));
-        }
-        const __m128i xy_first = _mm_unpacklo_epi32(twos[0], twos[1]);
-        const __m128i xy_last = _mm_unpacklo_epi32(twos[2], twos[3]);
-        _mm_storeu_si128((void *)to, _mm_unpacklo_epi64(xy_first, xy_last));
-        _mm_storeu_si128((void *)(to + BL_RESAMPLE_ROOM), _mm_unpackhi_epi64(xy_first, xy_last));
-        _mm_storeu_si128((void *)(to + 2U * BL_RESAMPLE_ROOM),
-                         _mm_unpacklo_epi64(_mm_unpackhi_epi32(twos[0], twos[1]),
-                                            _mm_unpackhi_epi32(twos[2], twos[3])));
-    }
-#else
-    for (; n + 2U <= count; n += 2U, xyz += 6, to += 2) {
-        const bl_pair xy = bl_load_pair(xyz);
-        const bl_pair next_xy = bl_load_pair(xyz + 3);
-        bl_store_pair(to, bl_lows(xy, next_xy));
-        bl_store_pair(to + BL_RESAMPLE_ROOM, bl_highs(xy, next_xy));
-        to[2U * BL_RESAMPLE_ROOM] = xyz[2];
-        to[2U * BL_RESAMPLE_ROOM + 1U] = xyz[5];
-    }
-#endif
-    return n;
-}
-
 static void append(bl_resampler *resampler, const int16_t *xyz, uint32_t step, uint32_t count) {
     int16_t *const to = &resampler->input[0][0] + resampler->filled;
     resampler->filled += count;
-    for (uint32_t n = step == 3U ? deal(to, xyz, count) : 0U; n < count; n++) {
+    for (uint32_t n = step == 3U ? bl_deinterleave(to, BL_RESAMPLE_ROOM, xyz, count) : 0U;
+         n < count; n++) {
         to[n] = xyz[n * step];
         to[n + BL_RESAMPLE_ROOM] = xyz[n * step + 1U];
         to[n + 2U * BL_RESAMPLE_ROOM] = xyz[n * step + 2U];
@@ -135,41 +103,17 @@ bool bl_resample_ready(const bl_resampler *resampler) {
     return resampler->first + resampler->taps <= resampler->filled;
 }
 
-BL_INLINE uint32_t at_rail(int16_t value) {
-    return (uint32_t)(value + RAIL - 1) >= 2U * RAIL - 1U ? 1U : 0U;
+BL_INLINE uint32_t is_clipped(int16_t value) {
+    return (uint32_t)(value + CLIP_LEVEL - 1) >= 2U * CLIP_LEVEL - 1U ? 1U : 0U;
 }
 
-/* Whether any sample passes 2 g, where its two highest bits differ. It may look 7 samples further,
- * which lie within the last filter's reach. */
-static bool any_strong(const int16_t *x, uint32_t count) {
-    const int16_t *const end = x + count;
-#if defined(BL_SSE2)
-    __m128i differ = _mm_setzero_si128();
-    for (; x < end; x += 8) {
-#pragma GCC unroll 3
-        for (size_t axis = 0; axis < 3U; axis++) {
-            const __m128i eight = _mm_loadu_si128((const void *)(x + axis * BL_RESAMPLE_ROOM));
-            differ = _mm_or_si128(differ, _mm_xor_si128(eight, _mm_slli_epi16(eight, 1)));
-        }
-    }
-    return ((uint32_t)_mm_movemask_epi8(differ) & 0xAAAAU) != 0U;
-#else
-    bl_pair differ = 0;
-    for (; x < end; x += 2) {
-#pragma GCC unroll 3
-        for (size_t axis = 0; axis < 3U; axis++) {
-            const bl_pair two = bl_load_pair(x + axis * BL_RESAMPLE_ROOM);
-            differ |= two ^ (two << 1U);
-        }
-    }
-    return (differ & 0x80008000U) != 0U;
-#endif
-}
-
+/* Most blocks stay within 2 g, and skip the exact count. */
 static uint32_t count_clipped(const int16_t *x, uint32_t count) {
     uint32_t clipped = 0;
-    for (count = any_strong(x, count) ? count : 0U; count > 0U; count--, x++) {
-        clipped += at_rail(x[0]) | at_rail(x[BL_RESAMPLE_ROOM]) | at_rail(x[2U * BL_RESAMPLE_ROOM]);
+    count = bl_any_beyond_half(x, BL_RESAMPLE_ROOM, count) ? count : 0U;
+    for (; count > 0U; count--, x++) {
+        clipped += is_clipped(x[0]) | is_clipped(x[BL_RESAMPLE_ROOM]) |
+                   is_clipped(x[2U * BL_RESAMPLE_ROOM]);
     }
     return clipped;
 }
@@ -182,8 +126,7 @@ typedef struct {
 
 /* Moves on by up to `most` outputs, and returns how many. Apart from the filtering, each of the
  * two loops fits the M4's registers. */
-static __attribute__((noinline)) uint32_t plan(bl_resampler *resampler, place *places,
-                                               uint32_t most) {
+BL_NOINLINE uint32_t plan(bl_resampler *resampler, place *places, uint32_t most) {
     const uint32_t taps = resampler->taps;
     const uint32_t period_ns = resampler->period_ns;
     const uint32_t slot_ns = divide_up(period_ns, resampler->phases);
@@ -225,12 +168,10 @@ uint32_t bl_resample_pull(bl_resampler *resampler, int16_t *rows, uint32_t strid
     const uint32_t made = plan(resampler, places, bl_min(most, BL_HOP));
     if (taps == BELT_TAPS) {
         filter(resampler, places, made, BELT_TAPS, rows, stride);
-#if defined(BL_SSE2)
-    } else if (taps == 32U) { /* 100 Hz and 128 Hz are the loggers' usual rates */
+    } else if (BL_SPECIALISE && taps == 32U) { /* 100 Hz, a usual logger rate */
         filter(resampler, places, made, 32U, rows, stride);
-    } else if (taps == 40U) {
+    } else if (BL_SPECIALISE && taps == 40U) { /* 128 Hz, another */
         filter(resampler, places, made, 40U, rows, stride);
-#endif
     } else {
         filter(resampler, places, made, taps, rows, stride);
     }

@@ -35,7 +35,7 @@ void bl_resample_start(bl_resampler *resampler, uint32_t period_ns);
 void bl_resample_retime(bl_resampler *resampler, uint32_t period_ns);
 
 /* Takes up to `count` samples, `step` values apart, and returns how many. A step of 0 repeats one.
- * Once bl_resample_pull has run dry, there is room for at least one. */
+ * Once bl_resample_pull returns 0, there is room for at least one. */
 uint32_t bl_resample_feed(bl_resampler *resampler, const int16_t *xyz, uint32_t step,
                           uint32_t count);
 
@@ -49,7 +49,7 @@ bool bl_resample_ready(const bl_resampler *resampler);
 /* How long after the next output the next input lies. */
 int64_t bl_resample_lead_ns(const bl_resampler *resampler);
 
-/* Gives the newest sample, and returns how often to repeat it to bring out the end of the run. */
+/* Gives the newest sample, and returns how often to repeat it to flush the end of the run. */
 uint32_t bl_resample_tail(const bl_resampler *resampler, int16_t xyz[3]);
 
 #endif

@@ -1,11 +1,11 @@
 #include "rest.h"
 
-#define FIRST_BIN 4U
-#define LAST_BIN 48U
+#define FIRST_BIN 4U /* above the 1 Hz high-pass of Keijsers et al. (2006), "Data Analysis" */
+#define LAST_BIN 48U /* 15 Hz */
 #define JERK_TAPS 16
 
 /* A taper is a blend of neighbouring bins, which saves a second transform. The weights 27, -16 and
- * 2.5 in 64 are Blackman's 0.42, -0.25 and 0.04, as near as halving sums come. */
+ * 2.5 in 64 are Blackman's 0.42, -0.25 and 0.04, as closely as repeated halving allows. */
 BL_INLINE bl_lanes tapered(const bl_pair *bin) {
     const bl_lanes centre = bl_lanes_load(bin);
     const bl_lanes near =
@@ -18,8 +18,9 @@ BL_INLINE bl_lanes tapered(const bl_pair *bin) {
 }
 
 /* Three lengths add up to at most the root of three times their squares. 9/16 is less than the
- * root of a third by more than bl_root_q14 can err, so a bin of this power cannot pass the peak. */
-static uint32_t harmless_power(uint32_t peak_q14) {
+ * root of a third by more than bl_root_q14 can err, so a bin of this power cannot exceed the peak.
+ */
+static uint32_t skip_limit(uint32_t peak_q14) {
     const uint32_t length = (bl_max(peak_q14 >> 14U, 1U) - 1U) * 9U / 16U;
     return length * length;
 }
@@ -27,7 +28,7 @@ static uint32_t harmless_power(uint32_t peak_q14) {
 uint8_t bl_rest_peak_bin(const bl_spectrum *spectrum) {
     uint32_t peak_q14 = 0;
     uint32_t peak_bin = FIRST_BIN;
-    uint32_t harmless = 0;
+    uint32_t limit = 0;
     for (uint32_t k = FIRST_BIN; k <= LAST_BIN; k++) {
         bl_pair bin[BL_AXIS_SLOTS];
         bl_lanes powers = bl_lanes_zero();
@@ -39,57 +40,24 @@ uint8_t bl_rest_peak_bin(const bl_spectrum *spectrum) {
             powers = bl_lanes_add_power(powers, lanes);
             bl_in_order();
         }
-        if (bl_lanes_total(powers) <= harmless) {
+        if (bl_lanes_total(powers) <= limit) {
             continue;
         }
         const uint32_t amplitude_q14 = bl_amplitude_q14(bin);
         if (amplitude_q14 > peak_q14) {
             peak_q14 = amplitude_q14;
             peak_bin = k;
-            harmless = harmless_power(peak_q14);
+            limit = skip_limit(peak_q14);
         }
     }
     return (uint8_t)peak_bin;
-}
-
-/* The derivative's length at every second sample from `x`, in q14 of its q6. */
-BL_INLINE void jerk_lengths(uint32_t lengths[BL_LANES], const int16_t *x) {
-#if defined(BL_SSE2)
-    /* Outputs lie a pair apart, so each lane makes one, and nothing is added across lanes. */
-    __m128i powers = _mm_setzero_si128();
-#pragma GCC unroll 3
-    for (size_t axis = 0; axis < 3U; axis++, x += BL_HISTORY_ROW) {
-        __m128i sums = _mm_set1_epi32(1 << 11);
-#pragma GCC unroll 8
-        for (size_t tap = 0; tap < JERK_TAPS; tap += 2U) {
-            const __m128i two = _mm_set1_epi32(bl_signed(bl_load_pair(bl_jerk_taps_q12 + tap)));
-            sums =
-                _mm_add_epi32(sums, _mm_madd_epi16(two, _mm_loadu_si128((const void *)(x + tap))));
-        }
-        const __m128i q6 = _mm_packs_epi32(_mm_srai_epi32(sums, 12), _mm_setzero_si128());
-        powers = bl_lanes_add_power(powers, _mm_unpacklo_epi16(q6, _mm_setzero_si128()));
-    }
-    if (((uint32_t)_mm_movemask_epi8(powers) & 0x8888U) == 0U) {
-        bl_lanes_store(lengths, bl_lanes_root_q14(powers));
-        return;
-    }
-    bl_lanes_store(lengths, powers);
-    for (size_t lane = 0; lane < BL_LANES; lane++) {
-        lengths[lane] = bl_root_q14(lengths[lane]);
-    }
-#else
-    int32_t q6[3];
-    bl_filter3(bl_jerk_taps_q12, x, BL_HISTORY_ROW, JERK_TAPS, 12, q6);
-    *lengths = bl_root_q14((uint32_t)(q6[0] * q6[0]) + (uint32_t)(q6[1] * q6[1]) +
-                           (uint32_t)(q6[2] * q6[2]));
-#endif
 }
 
 void bl_rest_add_jerk(bl_jerk *jerk, const bl_history *history, uint32_t moving_q6) {
     const int16_t *const x = bl_history_at(history, history->hop + 2 - JERK_TAPS);
     uint32_t lengths[BL_HOP / 2U];
     for (uint32_t n = 0; n < BL_HOP / 2U; n += BL_LANES) {
-        jerk_lengths(lengths + n, x + 2U * n);
+        bl_filtered_lengths(lengths + n, bl_jerk_taps_q12, x + 2U * n, BL_HISTORY_ROW);
         bl_in_order();
     }
     bl_jerk sums = *jerk;

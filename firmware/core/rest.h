@@ -5,7 +5,7 @@
 #include "history.h"
 #include "spectrum.h"
 
-#define BL_FIRST_BIN_ABOVE_4_HZ 13U
+#define BL_FIRST_BIN_ABOVE_4_HZ 13U /* the paper's %PF4 counts peaks from here up */
 
 /* Sums over a minute of the low-passed signal's derivative, taken at 20 Hz. */
 typedef struct {

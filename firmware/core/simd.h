@@ -1,12 +1,10 @@
 /* Two 16-bit numbers in a word, and sums of their products.
  *
- * Each operation is one Cortex-M4 instruction, and has a portable twin with the same bits.
- * Defining BL_PORTABLE selects the twins on any machine.
+ * Each operation is one Cortex-M4 instruction, and has a portable version with the same result.
+ * Defining BL_PORTABLE selects the portable versions on any machine.
  */
 #ifndef BL_SIMD_H
 #define BL_SIMD_H
-
-#include <stddef.h>
 
 #include "fixed.h"
 
@@ -19,6 +17,7 @@
 
 /* The earlier number, or the real part, is the low half. */
 typedef uint32_t bl_pair;
+#define BL_ONES 0x00010001U
 
 BL_INLINE bl_pair bl_pack(int32_t low, int32_t high) {
     return ((uint32_t)low & 0xFFFFU) | ((uint32_t)high << 16U);
@@ -130,6 +129,13 @@ BL_INLINE void bl_in_order(void) {
 #endif
 }
 
+/* Keeps the M4's compiler from recomputing a variable. */
+#if defined(BL_ARM_DSP)
+#define BL_KEEP_IN_REGISTER(variable) __asm__("" : "+r"(variable))
+#else
+#define BL_KEEP_IN_REGISTER(variable) (void)(variable)
+#endif
+
 /* The squared length of a pair. */
 BL_INLINE uint32_t bl_power(bl_pair pair) {
 #if defined(BL_ARM_DSP)
@@ -160,114 +166,41 @@ BL_INLINE void bl_widen(bl_pair a, bl_pair b, bl_pair *least, bl_pair *most) {
 #endif
 }
 
-/* The dot product of `count` numbers, wrapping. `count` is even. */
-BL_INLINE int32_t bl_dot(const int16_t *a, const int16_t *b, uint32_t count) {
-    int32_t sum = 0;
-    uint32_t i = 0;
-#if defined(BL_SSE2)
-    __m128i sums = _mm_setzero_si128();
-    for (; i + 8U <= count; i += 8U) {
-        sums = _mm_add_epi32(sums, _mm_madd_epi16(_mm_loadu_si128((const void *)(a + i)),
-                                                  _mm_loadu_si128((const void *)(b + i))));
-    }
-    sums = _mm_add_epi32(sums, _mm_shuffle_epi32(sums, 0x4E));
-    sum = _mm_cvtsi128_si32(_mm_add_epi32(sums, _mm_shuffle_epi32(sums, 0xB1)));
-#endif
-#pragma GCC unroll 4
-    for (; i < count; i += 2U) {
-        sum = bl_smlad(bl_load_pair(a + i), bl_load_pair(b + i), sum);
-    }
-    return sum;
+/* The lengths of three pairs, added, times 2^14. */
+BL_INLINE uint32_t bl_amplitude_q14(const bl_pair axes[3]) {
+    return bl_root_q14(bl_power(axes[0])) + bl_root_q14(bl_power(axes[1])) +
+           bl_root_q14(bl_power(axes[2]));
 }
 
-#if defined(BL_SSE2)
-/* The sums of the lanes of x, y and z, in the first three lanes. */
-BL_INLINE __m128i bl_totals(const __m128i part[3]) {
-    const __m128i xy =
-        _mm_add_epi32(_mm_unpacklo_epi32(part[0], part[1]), _mm_unpackhi_epi32(part[0], part[1]));
-    const __m128i zz = _mm_add_epi32(part[2], _mm_shuffle_epi32(part[2], 0xB1));
-    return _mm_add_epi32(_mm_unpacklo_epi64(xy, zz), _mm_unpackhi_epi64(xy, zz));
-}
-
-BL_INLINE void bl_store_three(int32_t to[3], __m128i lanes) {
-    to[0] = _mm_cvtsi128_si32(lanes);
-    to[1] = _mm_cvtsi128_si32(_mm_srli_si128(lanes, 4));
-    to[2] = _mm_cvtsi128_si32(_mm_srli_si128(lanes, 8));
-}
-
-BL_INLINE __m128i bl_dot3_lanes(const int16_t *taps, const int16_t *x, size_t stride,
-                                size_t count) {
-    __m128i part[3] = {_mm_setzero_si128(), _mm_setzero_si128(), _mm_setzero_si128()};
-    for (size_t i = 0; i < count; i += 8U) {
-        const __m128i eight = _mm_loadu_si128((const void *)(taps + i));
-#pragma GCC unroll 3
-        for (size_t axis = 0; axis < 3U; axis++) {
-            const __m128i samples = _mm_loadu_si128((const void *)(x + axis * stride + i));
-            part[axis] = _mm_add_epi32(part[axis], _mm_madd_epi16(eight, samples));
-        }
-    }
-    return bl_totals(part);
-}
-#else
-BL_INLINE void bl_add_eight(const int16_t *taps, const int16_t *x, uint32_t stride,
-                            int32_t sums[3]) {
-#pragma GCC unroll 4
-    for (uint32_t i = 0; i < 8U; i += 2U) {
-        const bl_pair two = bl_load_pair(taps + i);
-        sums[0] = bl_smlad(two, bl_load_pair(x + i), sums[0]);
-        sums[1] = bl_smlad(two, bl_load_pair(x + stride + i), sums[1]);
-        sums[2] = bl_smlad(two, bl_load_pair(x + 2U * stride + i), sums[2]);
-    }
-}
-#endif
-
-/* One filter over three axes that lie `stride` apart. `count` is a positive multiple of 8. */
-BL_INLINE void bl_dot3(const int16_t *taps, const int16_t *x, uint32_t stride, uint32_t count,
-                       int32_t sums[3]) {
-#if defined(BL_SSE2)
-    bl_store_three(sums, bl_dot3_lanes(taps, x, stride, count));
-#else
-    const int16_t *const end = taps + count;
-    sums[0] = sums[1] = sums[2] = 0;
-    do {
-        bl_add_eight(taps, x, stride, sums);
-        taps += 8;
-        x += 8;
-    } while (taps < end);
-#endif
-}
-
-/* The same with q14 or q12 taps, at least 16 of them: rounded, and saturated to 16 bits. */
-BL_INLINE void bl_filter3(const int16_t *taps, const int16_t *x, uint32_t stride, uint32_t count,
-                          uint32_t bits, int32_t out[3]) {
-    const int32_t half = (int32_t)(1U << (bits - 1U));
-#if defined(BL_SSE2)
-    const __m128i sums = _mm_add_epi32(bl_dot3_lanes(taps, x, stride, count), _mm_set1_epi32(half));
-    const __m128i whole = _mm_srai_epi32(sums, (int)bits);
-    const __m128i narrow = _mm_packs_epi32(whole, whole);
-    out[0] = bl_low((bl_pair)_mm_extract_epi16(narrow, 0));
-    out[1] = bl_low((bl_pair)_mm_extract_epi16(narrow, 1));
-    out[2] = bl_low((bl_pair)_mm_extract_epi16(narrow, 2));
-#else
-    int32_t sums[3] = {half, half, half};
-    bl_add_eight(taps, x, stride, sums);
-    bl_add_eight(taps + 8, x + 8, stride, sums);
-    for (uint32_t i = 16; i < count; i += 8U) {
-        bl_add_eight(taps + i, x + i, stride, sums);
-    }
-#pragma GCC unroll 3
-    for (uint32_t axis = 0; axis < 3U; axis++) {
+/* sum + a * b / 2^32, rounded down. */
+BL_INLINE int32_t bl_add_high_product(int32_t sum, int32_t a, int32_t b) {
 #if defined(BL_ARM_DSP)
-        if (bits == 14U) {
-            __asm__("ssat %0, #16, %1, asr #14" : "=r"(out[axis]) : "r"(sums[axis]));
-        } else {
-            __asm__("ssat %0, #16, %1, asr #12" : "=r"(out[axis]) : "r"(sums[axis]));
-        }
+    __asm__("smmla %0, %1, %2, %3" : "=r"(sum) : "r"(a), "r"(b), "r"(sum));
+    return sum;
 #else
-        out[axis] = bl_sat16(bl_shift(sums[axis], bits));
+    return sum + (int32_t)bl_shift64((int64_t)a * b, 32);
 #endif
-    }
+}
+
+/* `sum` plus the squared distance of two pairs, each difference saturated: at most 2^31 more. */
+BL_INLINE uint64_t bl_add_distance(uint64_t sum, bl_pair a, const int16_t *b) {
+    const bl_pair difference = bl_qsub16(a, bl_load_pair(b));
+#if defined(BL_ARM_DSP)
+    __asm__("smlald %Q0, %R0, %1, %1" : "+r"(sum) : "r"(difference));
+    return sum;
+#else
+    return sum + bl_power(difference);
 #endif
+}
+
+/* 64 bits as two words, because a compiler short of register pairs spills a uint64_t. */
+typedef struct {
+    uint32_t low;
+    uint32_t high;
+} bl_words;
+
+BL_INLINE bl_words bl_split(uint64_t value) {
+    return (bl_words){(uint32_t)value, (uint32_t)(value >> 32U)};
 }
 
 #endif

@@ -3,8 +3,8 @@
  */
 #include "spectrum.h"
 
-/* Samples then stay within 23,000 of the middle, and a complex one within 32,527: it survives any
- * rotation. Each stage divides by four, so nothing grows. */
+/* Samples then stay within 23,000 of the middle, and a complex one within 32,527: no rotation
+ * overflows. Each stage divides by four, so nothing grows. */
 #define FULL_SPAN 46000U
 #define MOST_GAIN 1024U
 #define LITTLE_GAIN 3U
@@ -12,41 +12,9 @@
 
 void bl_extent_of(bl_extent *extent, const int16_t *const axes[3], uint32_t first, uint32_t count) {
     for (uint32_t axis = 0; axis < 3U; axis++) {
-        const int16_t *x = axes[axis] + first;
-        const int16_t *const end = x + count;
-#if defined(BL_SSE2)
-        __m128i low = _mm_loadu_si128((const void *)x);
-        __m128i high = low;
-        __m128i sums = _mm_setzero_si128();
-        for (; x < end; x += 8) {
-            const __m128i eight = _mm_loadu_si128((const void *)x);
-            low = _mm_min_epi16(low, eight);
-            high = _mm_max_epi16(high, eight);
-            sums = _mm_add_epi32(sums, _mm_madd_epi16(eight, _mm_set1_epi16(1)));
-        }
-        low = _mm_min_epi16(low, _mm_shuffle_epi32(low, 0x4E));
-        high = _mm_max_epi16(high, _mm_shuffle_epi32(high, 0x4E));
-        sums = _mm_add_epi32(sums, _mm_shuffle_epi32(sums, 0x4E));
-        const bl_pair least =
-            (bl_pair)_mm_cvtsi128_si32(_mm_min_epi16(low, _mm_shuffle_epi32(low, 0xB1)));
-        const bl_pair most =
-            (bl_pair)_mm_cvtsi128_si32(_mm_max_epi16(high, _mm_shuffle_epi32(high, 0xB1)));
-        const int32_t sum = _mm_cvtsi128_si32(_mm_add_epi32(sums, _mm_shuffle_epi32(sums, 0xB1)));
-#else
-        bl_pair least = bl_load_pair(x);
-        bl_pair most = least;
-        int32_t sum = 0;
-        for (; x < end; x += 32) {
-#pragma GCC unroll 8
-            for (uint32_t i = 0; i < 32U; i += 4U) {
-                const bl_pair a = bl_load_pair(x + i);
-                const bl_pair b = bl_load_pair(x + i + 2U);
-                sum = bl_smlad(a, bl_pack(1, 1), bl_smlad(b, bl_pack(1, 1), sum));
-                bl_widen(a, b, &least, &most);
-            }
-        }
-#endif
-        extent->sum[axis] = sum;
+        bl_pair least;
+        bl_pair most;
+        extent->sum[axis] = bl_sum_and_range(axes[axis] + first, count, &least, &most);
         extent->least[axis] = (int16_t)bl_clamp(bl_low(least), INT16_MIN, bl_high(least));
         extent->most[axis] = (int16_t)bl_clamp(bl_low(most), bl_high(most), INT16_MAX);
     }
@@ -84,17 +52,16 @@ BL_INLINE void butterfly_about(bl_lanes x[4], bl_lanes middle) {
     x[3] = bl_lanes_hadd_j(even_difference, odd_difference);
 }
 
-BL_INLINE void store_turned(bl_lanes *to, uint32_t step, const bl_lanes x[4],
-                            const bl_pair *turns) {
+BL_INLINE void store_twiddled(bl_lanes *to, uint32_t step, const bl_lanes x[4],
+                              const bl_pair *twiddles) {
     to[0] = x[0];
-    to[step] = bl_lanes_turn(x[1], turns[0]);
-    to[2U * step] = bl_lanes_turn(x[2], turns[1]);
-    to[3U * step] = bl_lanes_turn(x[3], turns[2]);
+    to[step] = bl_lanes_twiddle(x[1], twiddles[0]);
+    to[2U * step] = bl_lanes_twiddle(x[2], twiddles[1]);
+    to[3U * step] = bl_lanes_twiddle(x[3], twiddles[2]);
 }
 
-static __attribute__((noinline)) void first_stage(bl_lanes *restrict work,
-                                                  const int16_t *const *restrict axes,
-                                                  bl_lanes least, uint32_t gain, bl_lanes middle) {
+BL_NOINLINE void first_stage(bl_lanes *restrict work, const int16_t *const *restrict axes,
+                             bl_lanes least, uint32_t gain, bl_lanes middle) {
     bl_lanes x[4];
 #pragma GCC unroll 2
     for (uint32_t n = 0; n < 16U; n++) {
@@ -103,12 +70,12 @@ static __attribute__((noinline)) void first_stage(bl_lanes *restrict work,
             x[i] = bl_lanes_stretch(bl_lanes_gather(axes, 2U * n + 32U * i), least, gain);
         }
         butterfly_about(x, middle);
-        store_turned(work + n, 16U, x, &bl_fft_turns_q15[3U * n]);
+        store_twiddled(work + n, 16U, x, &bl_fft_turns_q15[3U * n]);
     }
 }
 
 /* The second and third stages of one quarter, which holds every fourth bin. */
-static __attribute__((noinline)) void later_stages(bl_lanes *restrict z, bl_lanes *restrict work) {
+BL_NOINLINE void later_stages(bl_lanes *restrict z, bl_lanes *restrict work) {
 #pragma GCC unroll 4
     for (uint32_t n = 0; n < 4U; n++) {
         bl_lanes x[4] = {work[n], work[n + 4U], work[n + 8U], work[n + 12U]};
@@ -119,7 +86,7 @@ static __attribute__((noinline)) void later_stages(bl_lanes *restrict z, bl_lane
             work[8] = x[2];
             work[12] = x[3];
         } else {
-            store_turned(work + n, 4U, x, &bl_fft_turns_q15[12U * n]);
+            store_twiddled(work + n, 4U, x, &bl_fft_turns_q15[12U * n]);
         }
         bl_in_order();
     }
@@ -148,7 +115,7 @@ void bl_complex_transform(bl_lanes z[POINTS], const int16_t *const *signals) {
 
 /* X[k] = Z[k] + conj(T) and X[64 - k] = Z[64 - k] - T, with T = (Z[64 - k] - conj(Z[k])) S[k]. The
  * difference is twice a bin of one real signal, at most 1.42 times its largest sample. */
-static __attribute__((noinline)) void separate(bl_pair *restrict bins, const bl_lanes *restrict z) {
+BL_NOINLINE void separate(bl_pair *restrict bins, const bl_lanes *restrict z) {
     bl_lanes_store(bins, bl_lanes_hadd_j(z[0], z[0]));
     /* Z[32] is its own partner, and twice its imaginary part would overflow. */
     bl_lanes_store(bins + POINTS / 2U * BL_AXIS_SLOTS,
@@ -158,7 +125,7 @@ static __attribute__((noinline)) void separate(bl_pair *restrict bins, const bl_
         const bl_lanes low = z[k];
         const bl_lanes high = z[POINTS - k];
         const bl_lanes share =
-            bl_lanes_turn(bl_lanes_sub_conjugate(high, low), bl_fft_split_q15[k - 1U]);
+            bl_lanes_twiddle(bl_lanes_sub_conjugate(high, low), bl_fft_split_q15[k - 1U]);
         bl_lanes_store(bins + (POINTS - k) * BL_AXIS_SLOTS, bl_lanes_sub(high, share));
         bl_lanes_store(bins + k * BL_AXIS_SLOTS, bl_lanes_add_conjugate(low, share));
     }
@@ -186,8 +153,7 @@ static void transform(bl_spectrum *spectrum, const int16_t *const axes[3], const
 }
 
 /* A window that swings through more than 5.6 g is halved instead of stretched. */
-static __attribute__((noinline)) void transform_halved(bl_spectrum *spectrum,
-                                                       const int16_t *const axes[3]) {
+BL_NOINLINE void transform_halved(bl_spectrum *spectrum, const int16_t *const axes[3]) {
     int16_t halved[3][BL_WINDOW];
     for (uint32_t axis = 0; axis < 3U; axis++) {
         for (uint32_t n = 0; n < BL_WINDOW; n++) {
@@ -213,7 +179,7 @@ void bl_spectrum_of(bl_spectrum *spectrum, const int16_t *const axes[3], const b
         transform(spectrum, axes, extent, gain);
     }
     /* Rounding down leaves the lowest bins off by about -2 + j. That matters only to the posture
-     * sum, which is small, and only in a window too violent to be stretched much. */
+     * sum, which is small, and only in a window whose range allows little gain. */
     for (uint32_t k = 1; k <= 2U && gain <= LITTLE_GAIN; k++) {
         for (uint32_t axis = 0; axis < 3U; axis++) {
             spectrum->bins[k][axis] = bl_add16(spectrum->bins[k][axis], bl_pack(2, -1));

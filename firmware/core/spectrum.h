@@ -7,11 +7,9 @@
 #define BL_SPECTRUM_H
 
 #include "events.h"
-#include "lanes.h"
+#include "kernels.h"
 
-#define BL_BINS (BL_WINDOW / 2)
-
-/* What a stretch of samples spans and adds up to, axis by axis. */
+/* The sum, minimum and maximum of some samples, for each axis. */
 typedef struct {
     int32_t sum[3];
     int16_t least[3];
@@ -28,7 +26,7 @@ typedef struct {
 /* Measures `count` samples, a multiple of 32 up to 128, from sample `first` of each axis. */
 void bl_extent_of(bl_extent *extent, const int16_t *const axes[3], uint32_t first, uint32_t count);
 
-/* Makes `extent` take in `other`. */
+/* Merges `other` into `extent`. */
 void bl_extent_join(bl_extent *extent, const bl_extent *other);
 
 /* `extent` is that of the 128 samples. */
@@ -37,11 +35,5 @@ void bl_spectrum_of(bl_spectrum *spectrum, const int16_t *const axes[3], const b
 /* Z[k] / 64 of 64 complex samples, parts interleaved, none longer than 32,527. Transforms one
  * signal, or three if BL_LANES is more than 1. */
 void bl_complex_transform(bl_lanes z[64], const int16_t *const *signals);
-
-/* The lengths of three pairs, added, times 2^14. */
-BL_INLINE uint32_t bl_amplitude_q14(const bl_pair axes[3]) {
-    return bl_root_q14(bl_power(axes[0])) + bl_root_q14(bl_power(axes[1])) +
-           bl_root_q14(bl_power(axes[2]));
-}
 
 #endif

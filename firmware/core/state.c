@@ -1,7 +1,12 @@
 #include "state.h"
 
+/* ON/OFF paper, section 4.4. Each counts minutes. */
 #define MINUTES 10
+#define MIN_NOT_BRADYKINETIC 3   /* Eq. 10 */
+#define MAX_DYSKINESIA_UNKNOWN 7 /* Eq. 11 */
+#define MIN_DYSKINETIC 3         /* Eq. 11 */
 
+/* Eq. 10, plus `no >= yes`: without it, a mostly bradykinetic period could be ON. */
 static uint8_t bradykinesia_of(int32_t yes, int32_t no) {
     const int32_t unknown = MINUTES - yes - no;
     if (unknown == MINUTES) {
@@ -10,16 +15,17 @@ static uint8_t bradykinesia_of(int32_t yes, int32_t no) {
     if (yes > no + unknown) {
         return BL_YES;
     }
-    return no > unknown && no > 2 && no >= yes ? BL_NO : BL_BETWEEN;
+    return no > unknown && no >= MIN_NOT_BRADYKINETIC && no >= yes ? BL_NO : BL_BETWEEN;
 }
 
 static uint8_t dyskinesia_of(int32_t yes, int32_t no) {
-    if (MINUTES - yes - no > 7) {
+    if (MINUTES - yes - no > MAX_DYSKINESIA_UNKNOWN) {
         return BL_UNKNOWN;
     }
-    return yes >= 3 ? BL_YES : BL_NO;
+    return yes >= MIN_DYSKINETIC ? BL_YES : BL_NO;
 }
 
+/* Eq. 12, for a period in which the belt was worn at least half the time. */
 static uint8_t state_of(const bl_period *period) {
     if (2 * period->worn_minutes < period->recorded_minutes) {
         return BL_NOT_WORN;

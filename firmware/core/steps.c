@@ -2,33 +2,34 @@
 
 #include "contacts.h"
 
-#define LONGEST_STEP 60 /* samples */
-#define USUAL_STEP 24   /* a walk reaches this far beyond its first and last contact */
-#define SURE_STEPS 4U
-#define STEADY_Q28 259288740 /* the cosine of 15 degrees */
+#define LONGEST_STEP 60     /* samples */
+#define TYPICAL_STEP 24     /* a walk reaches this far beyond its first and last contact */
+#define STEPS_TO_CONFIRM 4U /* contacts in walking windows that confirm a walk */
+#define MAX_TILT_COSINE_Q28 259288740 /* the cosine of 15 degrees */
 
 /* A stride ends at least 22 samples into a window that begins two hops before the newest. */
 _Static_assert(2 * BL_HOP - 22 + 2 * LONGEST_STEP <= BL_HISTORY_PAST, "a stride is in the history");
 _Static_assert(2 * LONGEST_STEP <= BL_LONGEST_STRIDE, "and in the stride's transform");
-_Static_assert(2 * USUAL_STEP <= LONGEST_STEP, "walks do not overlap");
+_Static_assert(2 * TYPICAL_STEP <= LONGEST_STEP, "walks do not overlap");
 
 void bl_steps_start(bl_steps *steps) {
     *steps = (bl_steps){.last_peak = -BL_WINDOW};
 }
 
 static void end_walk(bl_steps *steps, const bl_gait *gait) {
-    if (steps->sure_steps >= SURE_STEPS) {
+    if (steps->walking_steps >= STEPS_TO_CONFIRM) {
         const int64_t count = bl_history_count(gait->history);
-        const int64_t first = steps->first_step > USUAL_STEP ? steps->first_step - USUAL_STEP : 0;
+        const int64_t first =
+            steps->first_step > TYPICAL_STEP ? steps->first_step - TYPICAL_STEP : 0;
         const int64_t end =
-            steps->last_step + USUAL_STEP < count ? steps->last_step + USUAL_STEP : count;
+            steps->last_step + TYPICAL_STEP < count ? steps->last_step + TYPICAL_STEP : count;
         const bl_span walk = {bl_history_time_ns(gait->history, first),
                               (uint32_t)(end - first) * (BL_TICK_NS / 1000000U),
                               (int32_t)steps->steps};
         gait->sink->emit(gait->sink->context, BL_EVENT_WALK, &walk, sizeof walk);
     }
     steps->steps = 0;
-    steps->sure_steps = 0;
+    steps->walking_steps = 0;
 }
 
 /* Up crossed with forward points left, on right-handed axes, and the trunk is pushed left as the
@@ -47,15 +48,15 @@ static int32_t side_of(bl_steps *steps, const bl_contact *contact) {
                              (int64_t)steps->up_q14[last] * steps->forward[next];
         leftward += left * steps->sway[axis];
     }
-    /* With no sway to go by, as in a made signal, the feet simply take turns. */
+    /* With no sway to go by, as in a synthetic signal, the sides alternate. */
     if (leftward == 0) {
         return steps->steps % 2U == 0U ? BL_LEFT : BL_RIGHT;
     }
     return leftward > 0 ? BL_RIGHT : BL_LEFT;
 }
 
-static void report(const bl_steps *steps, const bl_gait *gait, int64_t sample, int32_t side,
-                   int32_t strength) {
+static void emit_step(const bl_steps *steps, const bl_gait *gait, int64_t sample, int32_t side,
+                      int32_t strength) {
     const bl_step step = {bl_history_time_ns(gait->history, sample), side, strength};
     gait->sink->emit(gait->sink->context, BL_EVENT_STEP, &step, sizeof step);
     gait->sums->steps++;
@@ -70,12 +71,13 @@ static bool tilted(const bl_steps *steps) {
     for (uint32_t axis = 0; axis < 3U; axis++) {
         cosine_q28 += steps->up_q14[axis] * steps->last_up_q14[axis];
     }
-    return cosine_q28 < STEADY_Q28;
+    return cosine_q28 < MAX_TILT_COSINE_Q28;
 }
 
-static void take(bl_steps *steps, const bl_contact *contact, bool sure, const bl_gait *gait) {
+static void add_contact(bl_steps *steps, const bl_contact *contact, bool in_walking_window,
+                        const bl_gait *gait) {
     if (contact->sample - steps->last_step > LONGEST_STEP ||
-        (steps->sure_steps < SURE_STEPS &&
+        (steps->walking_steps < STEPS_TO_CONFIRM &&
          (steps->steps == BL_UNCONFIRMED_STEPS || tilted(steps)))) {
         end_walk(steps, gait);
     }
@@ -83,20 +85,20 @@ static void take(bl_steps *steps, const bl_contact *contact, bool sure, const bl
         steps->first_step = contact->sample;
     }
     const int32_t side = side_of(steps, contact);
-    if (steps->sure_steps >= SURE_STEPS) {
-        report(steps, gait, contact->sample, side, contact->strength);
+    if (steps->walking_steps >= STEPS_TO_CONFIRM) {
+        emit_step(steps, gait, contact->sample, side, contact->strength);
         gait->sums->walking_samples += (uint32_t)(contact->sample - steps->last_step);
     } else {
         steps->waiting[steps->steps].sample = contact->sample;
         steps->waiting[steps->steps].strength = contact->strength;
-        steps->sure_steps += sure ? 1U : 0U;
-        if (steps->sure_steps == SURE_STEPS) {
+        steps->walking_steps += in_walking_window ? 1U : 0U;
+        if (steps->walking_steps == STEPS_TO_CONFIRM) {
             for (uint32_t n = 0; n <= steps->steps; n++) {
                 const int32_t foot = (steps->steps - n) % 2U == 0U ? side : BL_RIGHT - side;
-                report(steps, gait, steps->waiting[n].sample, foot, steps->waiting[n].strength);
+                emit_step(steps, gait, steps->waiting[n].sample, foot, steps->waiting[n].strength);
             }
             gait->sums->walking_samples +=
-                (uint32_t)(contact->sample - steps->first_step + USUAL_STEP);
+                (uint32_t)(contact->sample - steps->first_step + TYPICAL_STEP);
         }
     }
     bl_strides_step(gait->strides, gait->history, steps->steps, contact->sample);
@@ -107,22 +109,22 @@ static void take(bl_steps *steps, const bl_contact *contact, bool sure, const bl
     steps->steps++;
 }
 
-/* Searches the window from `first`, and slides the record of which windows fired. */
-static void search(bl_steps *steps, int64_t first, bool next_fired, const bl_gait *gait) {
-    if (steps->fired[0] || steps->fired[1] || next_fired) {
+/* Searches the window from `first`, and shifts `walking` by one window. */
+static void search(bl_steps *steps, int64_t first, bool next_walking, const bl_gait *gait) {
+    if (steps->walking[0] || steps->walking[1] || next_walking) {
         bl_contact contacts[BL_MOST_CONTACTS];
         const uint32_t found =
             bl_contacts_find(contacts, &steps->last_peak, gait->history, first, steps->up_q14);
         for (uint32_t n = 0; n < found; n++) {
             if (contacts[n].sample >= 0 && contacts[n].sample < bl_history_count(gait->history)) {
-                take(steps, &contacts[n], steps->fired[1], gait);
+                add_contact(steps, &contacts[n], steps->walking[1], gait);
             }
         }
     } else if (first - steps->last_step > LONGEST_STEP) {
         end_walk(steps, gait);
     }
-    steps->fired[0] = steps->fired[1];
-    steps->fired[1] = next_fired;
+    steps->walking[0] = steps->walking[1];
+    steps->walking[1] = next_walking;
 }
 
 static void remember_up(bl_steps *steps, const bl_window *window) {
@@ -133,17 +135,17 @@ static void remember_up(bl_steps *steps, const bl_window *window) {
 
 void bl_steps_window(bl_steps *steps, const bl_window *window, const bl_gait *gait) {
     const int64_t first = gait->history->hop - 2 * BL_HOP;
-    /* Before the first window and after the last, the nearest one stands in. */
+    /* Before the first window and after the last, the nearest one is used. */
     if (first < 0) {
         remember_up(steps, window);
-        steps->fired[1] = window->walking;
+        steps->walking[1] = window->walking;
     }
     search(steps, first, window->walking, gait);
     remember_up(steps, window);
 }
 
 void bl_steps_stop(bl_steps *steps, const bl_gait *gait) {
-    search(steps, gait->history->hop - 2 * BL_HOP, steps->fired[1], gait);
-    search(steps, gait->history->hop - BL_HOP, steps->fired[1], gait);
+    search(steps, gait->history->hop - 2 * BL_HOP, steps->walking[1], gait);
+    search(steps, gait->history->hop - BL_HOP, steps->walking[1], gait);
     end_walk(steps, gait);
 }

@@ -1,7 +1,7 @@
 /* Steps, their sides, and the walks that they make up.
  *
  * Contacts are sought in each window that the classifier calls walking, and in its neighbours.
- * Contacts up to 1.5 s apart form a walk, which counts once four lie in windows that fired.
+ * Contacts up to 1.5 s apart form a walk, which counts once four lie in walking windows.
  * Until then, it starts afresh whenever the trunk tilts by 15 degrees between two contacts.
  */
 #ifndef BL_STEPS_H
@@ -29,16 +29,16 @@ typedef struct {
     int64_t last_peak;
     int64_t first_step;
     int64_t last_step;
-    int32_t forward[3]; /* a fading sum of braking */
-    int32_t sway[3];    /* a fading sum of sway, its sign flipped at each step */
-    uint32_t steps;     /* in the walk so far */
-    uint32_t sure_steps;
+    int32_t forward[3];     /* a leaky sum of braking */
+    int32_t sway[3];        /* a leaky sum of sway, its sign flipped at each step */
+    uint32_t steps;         /* in the walk so far */
+    uint32_t walking_steps; /* those in walking windows, until the walk is confirmed */
     int16_t up_q14[3];      /* of the newest window */
     int16_t last_up_q14[3]; /* at the last contact */
-    bool fired[2];          /* the window before it, and that window */
+    bool walking[2];        /* of the previous window, and of the newest */
 } bl_steps;
 
-/* Where a step's consequences go. */
+/* What the step stage reads and updates. */
 typedef struct {
     const bl_history *history;
     bl_strides *strides;

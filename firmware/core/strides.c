@@ -1,23 +1,13 @@
 #include "strides.h"
 
-#define DROPPED 2U
+#define EDGE_STRIDES 2U /* dropped at each end of a walk: ON/OFF paper, Eq. 5 */
 #define MOST_FLUENCY_Q8 8191U
 /* From counts in q8 to fluency in q8: 2^32 * 1.54 * 9.80665 / 8192. */
 #define SCALE_Q32 7917924U
 
 #define MOST_BINS (BL_LONGEST_STRIDE / 4U)
-#if defined(BL_SSE2)
-#define GROUP 8U /* samples that are transformed together */
-#else
-#define GROUP 4U
-#endif
 
-_Static_assert(BL_LONGEST_STRIDE % GROUP == 0, "the last group fits");
-
-/* A stride's samples, the last group filled with zeros. */
-typedef struct {
-    _Alignas(4) int16_t axes[3][GROUP];
-} group;
+_Static_assert(BL_LONGEST_STRIDE % BL_GROUP == 0, "the last group fits");
 
 /* The cosine of a turn in q16. */
 static int32_t cosine_q14(uint32_t turn_q16) {
@@ -27,8 +17,8 @@ static int32_t cosine_q14(uint32_t turn_q16) {
 
 /* Rounded taps do not quite add up to zero, and so let some gravity through. Bin k visits the same
  * points of the circle as the greatest common divisor of k and the length does. */
-static void find_leaks(bl_pair leaks_q15[MOST_BINS + 1U], const bl_pair *circle_q15,
-                       uint32_t length) {
+static void find_dc_leakage(bl_pair leaks_q15[MOST_BINS + 1U], const bl_pair *circle_q15,
+                            uint32_t length) {
     for (uint32_t divisor = 1; divisor <= length / 4U; divisor++) {
         if (length % divisor != 0U) {
             continue;
@@ -48,79 +38,21 @@ static void find_leaks(bl_pair leaks_q15[MOST_BINS + 1U], const bl_pair *circle_
 /* The analyser cannot follow how far the circle is filled; the tests try every length.
  * NOLINTBEGIN(clang-analyzer-core.CallAndMessage,clang-analyzer-core.uninitialized.Assign) */
 
-/* The sums of each axis with the cosines and with the sines of bin k. The circle goes on past its
- * `length` for long enough that a group's taps need no wrapping. */
-static __attribute__((noinline)) void correlate(int32_t sums[2][3], const group *samples,
-                                                const bl_pair *circle_q15, size_t length,
-                                                size_t k) {
-    const group *const end = samples + (length + GROUP - 1U) / GROUP;
-#if defined(BL_SSE2)
-    const size_t leap = GROUP * k - (GROUP * k >= length ? length : 0U);
-    __m128i parts[2][3] = {0};
-    for (size_t place = 0; samples < end; samples++) {
-        __m128i twos[4];
-#pragma GCC unroll 4
-        for (size_t i = 0; i < 4U; i++) {
-            const bl_pair *const tap = circle_q15 + place + 2U * i * k;
-            twos[i] = _mm_unpacklo_epi16(_mm_cvtsi32_si128(bl_signed(tap[0])),
-                                         _mm_cvtsi32_si128(bl_signed(tap[k])));
-        }
-        const __m128i first = _mm_unpacklo_epi32(twos[0], twos[1]);
-        const __m128i last = _mm_unpacklo_epi32(twos[2], twos[3]);
-        const __m128i cosines = _mm_unpacklo_epi64(first, last);
-        const __m128i sines = _mm_unpackhi_epi64(first, last);
-#pragma GCC unroll 3
-        for (size_t axis = 0; axis < 3U; axis++) {
-            const __m128i eight = _mm_loadu_si128((const void *)samples->axes[axis]);
-            parts[0][axis] = _mm_add_epi32(parts[0][axis], _mm_madd_epi16(eight, cosines));
-            parts[1][axis] = _mm_add_epi32(parts[1][axis], _mm_madd_epi16(eight, sines));
-        }
-        place += leap;
-        place -= place >= length ? length : 0U;
-    }
-    bl_store_three(sums[0], bl_totals(parts[0]));
-    bl_store_three(sums[1], bl_totals(parts[1]));
-#else
-    int32_t parts[2][3] = {{0, 0, 0}, {0, 0, 0}};
-    const bl_pair *tap = circle_q15;
-    do {
-#pragma GCC unroll 2
-        for (size_t n = 0; n < GROUP; n += 2U, tap += 2U * k) {
-            const bl_pair cosines = bl_lows(tap[0], tap[k]);
-            const bl_pair sines = bl_highs(tap[0], tap[k]);
-#pragma GCC unroll 3
-            for (size_t axis = 0; axis < 3U; axis++) {
-                const bl_pair two = bl_load_pair(&samples->axes[axis][n]);
-                parts[0][axis] = bl_smlad(two, cosines, parts[0][axis]);
-                parts[1][axis] = bl_smlad(two, sines, parts[1][axis]);
-                bl_in_order();
-            }
-        }
-        tap -= tap >= circle_q15 + length ? length : 0U;
-    } while (++samples < end);
-#pragma GCC unroll 3
-    for (size_t axis = 0; axis < 3U; axis++) {
-        sums[0][axis] = parts[0][axis];
-        sums[1][axis] = parts[1][axis];
-    }
-#endif
-}
-
-/* Copies the samples into groups, and gives their means. */
-static void gather(group *samples, int32_t mean[3], const int16_t *x, uint32_t length) {
+/* Copies the samples into groups, the last one padded with zeros, and gives their means. */
+static void gather(bl_group *samples, int32_t mean[3], const int16_t *x, uint32_t length) {
     for (uint32_t axis = 0; axis < 3U; axis++, x += BL_HISTORY_ROW) {
-        group *to = samples;
+        bl_group *to = samples;
         int32_t sum = 0;
         uint32_t n = 0;
-        for (; n + GROUP <= length; n += GROUP, to++) {
+        for (; n + BL_GROUP <= length; n += BL_GROUP, to++) {
 #pragma GCC unroll 4
-            for (uint32_t i = 0; i < GROUP; i += 2U) {
+            for (uint32_t i = 0; i < BL_GROUP; i += 2U) {
                 const bl_pair two = bl_load_pair(x + n + i);
                 bl_store_pair(&to->axes[axis][i], two);
                 sum = bl_smlad(two, bl_pack(1, 1), sum);
             }
         }
-        for (uint32_t i = 0; n < length && i < GROUP; i++) {
+        for (uint32_t i = 0; n < length && i < BL_GROUP; i++) {
             to->axes[axis][i] = (int16_t)(n + i < length ? x[n + i] : 0);
             sum += to->axes[axis][i];
         }
@@ -131,25 +63,25 @@ static void gather(group *samples, int32_t mean[3], const int16_t *x, uint32_t l
 /* Strides have any length, so this is a plain transform. The division by the length is in the
  * taps, which then add up to at most 2^15: a sum stays below 2^30. */
 uint16_t bl_fluency_q8(const int16_t *x, uint32_t length) {
-    bl_pair circle_q15[BL_LONGEST_STRIDE + (GROUP - 1U) * MOST_BINS];
+    bl_pair circle_q15[BL_LONGEST_STRIDE + (BL_GROUP - 1U) * MOST_BINS];
     for (uint32_t n = 0; n < length; n++) {
         const uint32_t turn_q16 = (n << 16U) / length;
         circle_q15[n] = bl_pack(2 * cosine_q14(turn_q16) / (int32_t)length,
                                 2 * cosine_q14(turn_q16 + 0xC000U) / (int32_t)length);
     }
-    for (uint32_t n = 0; n < (GROUP - 1U) * (length / 4U); n++) {
+    for (uint32_t n = 0; n < (BL_GROUP - 1U) * (length / 4U); n++) {
         circle_q15[length + n] = circle_q15[n];
     }
     bl_pair leaks_q15[MOST_BINS + 1U];
-    find_leaks(leaks_q15, circle_q15, length);
-    group samples[BL_LONGEST_STRIDE / GROUP];
+    find_dc_leakage(leaks_q15, circle_q15, length);
+    bl_group samples[BL_LONGEST_STRIDE / BL_GROUP];
     int32_t mean[3];
     gather(samples, mean, x, length);
 
     uint32_t sum_q8 = 0;
     for (uint32_t k = 1; k <= length / 4U; k++) {
         int32_t sums[2][3];
-        correlate(sums, samples, circle_q15, length, k);
+        bl_dft_bin(sums, samples, circle_q15, length, k);
         uint32_t power = 0;
 #pragma GCC unroll 3
         for (uint32_t axis = 0; axis < 3U; axis++) {
@@ -176,8 +108,8 @@ void bl_strides_step(bl_strides *strides, const bl_history *history, uint32_t nu
     if (number % 2U != 0U) {
         return;
     }
-    /* Steps are at least 12 samples apart on average, so the ring outlasts the settling. */
-    if (number > 2U * DROPPED && strides->count < BL_HELD_STRIDES) {
+    /* Steps are at least 12 samples apart on average, so the ring holds over BL_SETTLING_S. */
+    if (number > 2U * EDGE_STRIDES && strides->count < BL_HELD_STRIDES) {
         const uint32_t place = (strides->oldest + strides->count) % BL_HELD_STRIDES;
         const uint32_t length = (uint32_t)(sample - strides->last_contact);
         strides->held[place].first = strides->last_contact;
@@ -185,7 +117,7 @@ void bl_strides_step(bl_strides *strides, const bl_history *history, uint32_t nu
         strides->held[place].fluency_q8 =
             bl_fluency_q8(bl_history_at(history, strides->last_contact), length);
         strides->count++;
-        strides->provisional = bl_min(strides->provisional + 1U, DROPPED);
+        strides->provisional = bl_min(strides->provisional + 1U, EDGE_STRIDES);
     }
     strides->last_contact = sample;
 }

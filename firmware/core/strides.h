@@ -1,6 +1,6 @@
 /* Strides, from one contact of a walk's first foot to its next, and their fluency.
  *
- * A walk's first two and last two strides are dropped, and so is any that touches a freeze.
+ * A walk's first two and last two strides are dropped, and so is any that overlaps a freeze.
  */
 #ifndef BL_STRIDES_H
 #define BL_STRIDES_H
@@ -31,6 +31,7 @@ typedef struct {
 } bl_strides;
 
 /* 1.54 times the sum over (0, 10] Hz of the three-axis length of X[k] / N, in m/s^2, up to 32.
+ * The band is the ON/OFF paper's (section 4.2), which adds the axes; a length ignores rotation.
  * `x` is in a history, and `length` from 4 to BL_LONGEST_STRIDE. */
 uint16_t bl_fluency_q8(const int16_t *x, uint32_t length);
 

@@ -11,7 +11,7 @@ enum { BL_SVM_LINEAR = 0, BL_SVM_RBF = 1 };
 
 /* Linear: the sum is bias + weights[j] * features[j] over the features.
  *
- * RBF: features are placed at z[j] = (features[j] - centres[j]) * gains_q20[j], rounded and
+ * RBF: features are scaled to z[j] = (features[j] - centres[j]) * gains_q20[j], rounded and
  * saturated to 16 bits, in a space where the kernel is 2^-(|z - v|^2 / 4^unit_bits). The sum is
  * bias + weights[i] * kernel_q30(z, vectors[i]) over the vectors.
  *

@@ -1,4 +1,4 @@
-/* The method's constants. Their values come from the model file. */
+/* The thresholds of the ON/OFF paper's Eq. 1, 2, 6 and 9. Their values come from the model file. */
 #ifndef BL_THRESHOLDS_H
 #define BL_THRESHOLDS_H
 

@@ -1,13 +1,13 @@
 #include "wear.h"
 
-#define FLOOR_Q16 64U /* a bin of about 0.3 mg noise: what stands in for digital silence */
+#define FLOOR_Q16 64U /* a bin of about 0.3 mg noise: the floor for a constant signal */
 /* Mean logarithms to base 2. White noise scatters the first by 15 in a minute, the last by 9. */
 #define SLOW_TO_BEGIN_Q8 77
 #define SLOW_TO_STAY_Q8 36
 #define SWAY_Q8 102
-#define FULL_MINUTE 37
+#define FULL_MINUTE 37 /* windows */
 
-/* Limited to a factor of two, so that one knock on the table cannot carry a minute. */
+/* Limited to a factor of two, so that one knock on the table cannot decide a minute. */
 static int32_t excess_q8(uint32_t bin_q16, uint32_t reference_q16) {
     return bl_clamp(bl_log2_q8(bin_q16 + FLOOR_Q16) - bl_log2_q8(reference_q16 + FLOOR_Q16), -256,
                     256);

@@ -19,7 +19,7 @@ typedef struct {
 
 void bl_wear_add(bl_wear *wear, const bl_window *window, bl_bands bands);
 
-/* The minute has its `windows`, `steps` and `noisy`. One without a window is as the last was. */
+/* The minute has its `windows`, `steps` and `noisy`. With no window, returns `was_worn`. */
 bool bl_wear_minute(const bl_wear *wear, const bl_minute *minute, bool was_worn);
 
 /* Whether a flat spectrum alone holds the walk sum at its threshold. */

@@ -7,7 +7,7 @@ with EmulatedAir(emulator) as air, connect("ble:…", bluetooth=air.bluetooth(12
 import asyncio
 import selectors
 
-from beltline.simulator.air import Air
+from beltline.simulator.virtual_radio import Air
 from beltline_emulator.emulator import Emulator
 from beltline_emulator.radio.bridge import Bridge
 

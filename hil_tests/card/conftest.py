@@ -10,10 +10,10 @@ import pytest
 
 import beltline
 from beltline import diary
-from beltline.card.replay import verify
 from beltline.device import Belt
-from beltline.diary.placing import logged
+from beltline.diary.utc_times import logged
 from beltline.schema import ENUMS
+from beltline.workflows.card_replay import verify
 from beltline_codegen.firmware import build
 from beltline_emulator.cable import Cable
 from beltline_emulator.emulator import Emulator

@@ -3,7 +3,7 @@
 import pytest
 
 import beltline
-from beltline.diary.placing import logged
+from beltline.diary.utc_times import logged
 
 
 @pytest.fixture

@@ -8,8 +8,8 @@ from xml.etree import ElementTree
 import pytest
 
 from beltline.device import connect
-from beltline.hil import compare
 from beltline.model import load_model
+from beltline.workflows.hil import compare
 from beltline_codegen.firmware import build
 from beltline_codegen.generate import model_header
 from harness import recordings

@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 
 import beltline
-from beltline import diary, reference
-from beltline.operations import Push, Stamp, Start
+from beltline import diary
+from beltline.engine import reference
+from beltline.engine.operations import Push, Stamp, Start
 from beltline.recording import Recording
 from beltline.schema import STRUCTS
 from harness import recordings

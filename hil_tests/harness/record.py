@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import beltline
-from beltline.atomic import write_text
+from beltline.util.atomic import write_text
 
 IDENTITY = ("board", "serial", "firmware", "model", "reference model", "image sha256")
 

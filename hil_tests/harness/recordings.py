@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from beltline.operations import Counts, Operation, Push, Stamp, Start, Stop, to_counts
+from beltline.engine.operations import Counts, Operation, Push, Stamp, Start, Stop, to_counts
 from beltline.recording import Floats
 from beltline.synthetic import movement
 from beltline.synthetic.plan import Scene

@@ -16,9 +16,9 @@ import pytest
 
 from beltline.device import Belt, Record, Transport
 from beltline.device.bluetooth import Radio
-from beltline.device.wire import Wire
+from beltline.device.serial_port import Wire
+from beltline.engine.operations import Stop, steady
 from beltline.errors import BeltlineError
-from beltline.operations import Stop, steady
 from beltline.schema import ENUMS, Fields
 from beltline.simulator.simulator import TEARS, Cable, Simulator
 from beltline_emulator import cable

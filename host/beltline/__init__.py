@@ -3,7 +3,9 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from beltline import old_paths
 from beltline.errors import BeltlineError
+from beltline.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from beltline.analysis import analyze, analyze_file
@@ -11,7 +13,6 @@ if TYPE_CHECKING:
     from beltline.recording import Recording
     from beltline.result import Result
 
-__version__ = "0.1.0"
 __all__ = ["BeltlineError", "Recording", "Result", "analyze", "analyze_file", "read"]
 
 # Imported on first use, so that `beltline --help` does not wait for NumPy and pandas.
@@ -23,8 +24,10 @@ _HOMES = {
     "read": "readers",
 }
 
+old_paths.install()
+
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
-        raise AttributeError(f"module 'beltline' has no attribute {name!r}")
+        return old_paths.attribute(__name__, name)
     return getattr(import_module(f"beltline.{_HOMES[name]}"), name)

@@ -9,11 +9,12 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import pandas as pd
 
-from beltline import atomic, csvfile, report
+from beltline import report
 from beltline.errors import BeltlineError
-from beltline.localtime import Clock
 from beltline.result import COLUMNS, Result, Threshold
 from beltline.summary import FORMAT, VERSION, days, summarise
+from beltline.util import atomic, csvfile
+from beltline.util.localtime import Clock
 
 __all__ = ["check_destination", "load", "read_summary", "write"]
 

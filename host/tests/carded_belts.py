@@ -4,7 +4,7 @@ import zlib
 from datetime import UTC, datetime
 
 from beltline import diary
-from beltline.operations import Push, Stamp, Start
+from beltline.engine.operations import Push, Stamp, Start
 from beltline.simulator import Simulator
 
 NINE = datetime(2026, 3, 1, 9, tzinfo=UTC)

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from beltline import feed
+from beltline.analysis import feed
 from beltline.device.frames import Frame, Parser
 from beltline.schema import ENUMS
 from beltline.simulator import Simulator

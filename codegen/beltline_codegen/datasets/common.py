@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
 from beltline.errors import BeltlineError
-from beltline.masks import stretches
 from beltline.recording import Floats, Recording
+from beltline.util.masks import stretches
 
 Mask = NDArray[np.bool_]
 

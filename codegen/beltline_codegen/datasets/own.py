@@ -7,7 +7,7 @@ import numpy as np
 
 from beltline.errors import BeltlineError
 from beltline.readers import read
-from beltline.readers.sheet import plain, read_sheet
+from beltline.readers.tables.sheet import plain, read_sheet
 from beltline.recording import Recording
 from beltline_codegen.datasets.common import Trial
 

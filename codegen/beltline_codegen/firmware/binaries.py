@@ -1,8 +1,10 @@
 """An ELF file's flash contents, as raw bytes and as Intel HEX."""
 
+from io import StringIO
 from pathlib import Path
 
 from elftools.elf.elffile import ELFFile
+from intelhex import IntelHex
 
 FLASH_START = 0x0800_0000
 ERASED = b"\xff"
@@ -19,18 +21,9 @@ def flash_contents(elf: Path) -> bytes:
     return bytes(contents)
 
 
-def _record(kind: int, offset: int, data: bytes = b"") -> str:
-    body = bytes([len(data), *offset.to_bytes(2, "big"), kind]) + data
-    return f":{body.hex().upper()}{-sum(body) & 0xFF:02X}\n"
-
-
 def intel_hex(contents: bytes) -> str:
     """`contents` placed at the start of flash."""
-    data, end_of_file, upper_address = 0, 1, 4
-    lines = []
-    for offset in range(0, len(contents), 16):
-        upper, lower = divmod(FLASH_START + offset, 0x1_0000)
-        if lower == 0:
-            lines.append(_record(upper_address, 0, upper.to_bytes(2, "big")))
-        lines.append(_record(data, lower, contents[offset : offset + 16]))
-    return "".join(lines) + _record(end_of_file, 0)
+    image, text = IntelHex(), StringIO()
+    image.puts(FLASH_START, contents)
+    image.write_hex_file(text)
+    return text.getvalue()

@@ -11,8 +11,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from beltline.atomic import replacing, write_text
 from beltline.errors import BeltlineError
+from beltline.util.atomic import replacing, write_text
 from beltline_codegen.firmware.binaries import flash_contents, intel_hex
 from beltline_codegen.firmware.description import Description, describe
 from beltline_codegen.firmware.toolchain import Toolchain, find_toolchain

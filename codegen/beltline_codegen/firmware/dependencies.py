@@ -9,8 +9,8 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from beltline.atomic import replacing
 from beltline.errors import BeltlineError
+from beltline.util.atomic import replacing
 
 _FETCH_S = 600
 

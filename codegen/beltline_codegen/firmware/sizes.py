@@ -6,6 +6,7 @@ from pathlib import Path
 
 from elftools.elf.elffile import ELFFile
 
+from beltline.util.text import aligned
 from beltline_codegen.firmware.binaries import flash_contents
 from beltline_codegen.firmware.description import Description
 from beltline_codegen.firmware.stack import Chain, deepest_chain, depth_of
@@ -77,7 +78,7 @@ def describe_sizes(sizes: Sizes, description: Description) -> str:
     """A few lines for the terminal."""
 
     def listed(items: Chain) -> list[str]:
-        return [f"    {size:>7,}  {name}" for name, size in items]
+        return aligned(((f"{size:,}", name) for name, size in items), right=[0], indent=4)
 
     totals = [
         f"  {what:<6}{used:>7,} of {allowed:>6,} bytes ({used / allowed:.0%})"

@@ -7,13 +7,13 @@ import numpy as np
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import LinearSVC
 
+from beltline.engine.reference import freezing_baseline, freezing_features
 from beltline.errors import BeltlineError
-from beltline.freezing_model import FreezingModel
-from beltline.reference import freezing_baseline, freezing_features
+from beltline.model.freezing import FreezingModel
 from beltline_codegen.float_svm import FloatSvm
 from beltline_codegen.freezing import float_network
+from beltline_codegen.freezing.examples import Take
 from beltline_codegen.freezing.float_network import Series
-from beltline_codegen.freezing.takes import Take
 from beltline_codegen.quantise import quantise
 
 STILL_VARIANCE = round((0.015 * 8192) ** 2)

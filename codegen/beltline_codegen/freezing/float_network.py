@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.special import expit
 
 from beltline.errors import BeltlineError
-from beltline.network import (
+from beltline.model.network import (
     INPUTS,
     LIMIT,
     LOOKAHEAD,

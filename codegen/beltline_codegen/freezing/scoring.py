@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from sklearn.metrics import roc_curve
 
-from beltline import core
+from beltline.engine import core
+from beltline.engine.operations import steady
 from beltline.model import Model
-from beltline.operations import steady
 from beltline.recording import Floats
 from beltline_codegen.datasets import Trial
 from beltline_codegen.datasets.common import Mask
-from beltline_codegen.freezing.takes import frozen_mask
+from beltline_codegen.freezing.examples import frozen_mask
 
 SPECIFICITY = 0.9
 LEAST_LABELLED_S = 10

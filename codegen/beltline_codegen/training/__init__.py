@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from beltline.atomic import check_folder
 from beltline.errors import BeltlineError
 from beltline.model import Model
+from beltline.util.atomic import check_folder
 from beltline_codegen.training import dyskinesia, freezing, gate, walking
 from beltline_codegen.training.classifier import Settings
 from beltline_codegen.training.sources import Sources

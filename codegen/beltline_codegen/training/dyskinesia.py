@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 from sklearn.svm import SVC
 
+from beltline.engine.events import NO, UNKNOWN, YES
+from beltline.engine.reference.dyskinesia import of_minutes
+from beltline.engine.reference.fixed import Ints
 from beltline.errors import BeltlineError
 from beltline.evaluate.scores import Counts
-from beltline.events import NO, UNKNOWN, YES
 from beltline.model import Model, Thresholds
 from beltline.recording import Floats
-from beltline.reference.dyskinesia import of_minutes
-from beltline.reference.fixed import Ints
 from beltline_codegen.training.classifier import MIN_WINDOWS, Settings
-from beltline_codegen.training.observed import Observed, observed
+from beltline_codegen.training.dyskinesia_labels import Observed, observed
 from beltline_codegen.training.sources import CREDITS, Sources
 
 JUDGED_PERMILLES = range(0, 1001, 100)

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from beltline import core
-from beltline.events import Events
+from beltline.engine import core
+from beltline.engine.events import Events
+from beltline.engine.operations import steady
 from beltline.model import load_model
-from beltline.operations import steady
-from beltline.svm import Ints
+from beltline.model.svm import Ints
 from beltline_codegen.datasets import Trial, turned
 from beltline_codegen.datasets.common import Mask
-from beltline_codegen.training import augment, regular
+from beltline_codegen.training import augment, periodic_signals
 
 Inputs = Callable[[Events], Ints]
 """Picks, from what the core reports, a classifier's inputs for each window."""
@@ -108,11 +108,11 @@ def _variants(
         yield augment.shaken(trial, (0.3, 20), (0.002, 0.1), rng), {"vibration": resting}
     if walking.any():
         spans_s = [span for span in trial.spans_s("walking") if span[1] - span[0] >= 6]
-        whole = np.ones(len(regular.TIME_S), dtype=bool)
+        whole = np.ones(len(periodic_signals.TIME_S), dtype=bool)
         for span_s in spans_s[:MOST_SPANS]:
-            yield regular.repeated_stride(trial, span_s, rng), {"regular": whole}
-            yield regular.plain_gait(trial, rng), {"regular": whole}
-            yield regular.plain_sway(trial, rng), {"plain_sway": whole}
+            yield periodic_signals.repeated_stride(trial, span_s, rng), {"regular": whole}
+            yield periodic_signals.plain_gait(trial, rng), {"regular": whole}
+            yield periodic_signals.plain_sway(trial, rng), {"plain_sway": whole}
 
 
 def _masks(trial: Trial) -> tuple[Mask, Mask, Mask]:

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from beltline.freezing_model import FreezingModel
 from beltline.model import Model
+from beltline.model.freezing import FreezingModel
 from beltline_codegen.datasets import Trial
 from beltline_codegen.freezing import fitting
-from beltline_codegen.freezing.takes import frozen_mask, takes_of
+from beltline_codegen.freezing.examples import frozen_mask, takes_of
 from beltline_codegen.training.classifier import Settings
 from beltline_codegen.training.sources import Sources, provenance
 

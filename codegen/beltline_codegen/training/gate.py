@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from beltline.events import Events
+from beltline.engine.events import Events
+from beltline.engine.reference.dyskinesia import gate_inputs_q12
+from beltline.engine.reference.fixed import Ints
 from beltline.model import Model
-from beltline.reference.dyskinesia import gate_inputs_q12
-from beltline.reference.fixed import Ints
 from beltline_codegen.datasets import turned
 from beltline_codegen.generate import with_svm
 from beltline_codegen.training.classifier import Recipe, Settings, trained

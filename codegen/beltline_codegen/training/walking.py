@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from beltline.events import Events
+from beltline.engine.events import Events
+from beltline.engine.reference.fixed import Ints
+from beltline.engine.reference.walking import paper_inputs_q8
 from beltline.model import INPUTS_INVARIANT, INPUTS_PAPER, Model
-from beltline.reference.fixed import Ints
-from beltline.reference.walking import paper_inputs_q8
 from beltline_codegen.datasets import Trial
 from beltline_codegen.generate import with_svm
 from beltline_codegen.training.classifier import Recipe, Settings, trained

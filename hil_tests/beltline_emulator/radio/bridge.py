@@ -12,7 +12,7 @@ from bumble.device import Connection
 from bumble.keys import PairingKeys
 from bumble.pairing import PairingConfig, PairingDelegate
 
-from beltline.simulator.air import Air
+from beltline.simulator.virtual_radio import Air
 from beltline_emulator.radio.chip import Antenna, Radio
 from beltline_emulator.radio.gatt import Characteristic
 from beltline_emulator.radio.link import Link

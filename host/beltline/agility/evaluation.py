@@ -13,9 +13,9 @@ from sklearn.tree import DecisionTreeClassifier
 from beltline.agility.features import for_model
 from beltline.agility.model import METHODS, SEVERE_FROM, Examples, train
 from beltline.fitting.arrays import Array
+from beltline.fitting.baselines import held_out
 from beltline.fitting.folds import each_person
 from beltline.fitting.grades import agreement, commonest, to_grades
-from beltline.fitting.rivals import held_out
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from beltline.agility.features import Trial
 from beltline.agility.model import Rating
 from beltline.agility.signals import low_pass
-from beltline.atomic import replacing
 from beltline.errors import BeltlineError
+from beltline.util.atomic import replacing
 
 FORMATS = (".png", ".svg", ".pdf")
 

@@ -10,7 +10,6 @@ import pandas as pd
 from sklearn.linear_model import Ridge
 from sklearn.model_selection import PredefinedSplit, cross_val_predict
 
-from beltline import modelfile
 from beltline.agility.features import Trial, for_model
 from beltline.errors import BeltlineError
 from beltline.fitting.arrays import Array, Mask, Scaler
@@ -19,6 +18,7 @@ from beltline.fitting.grades import HIGHEST, to_grades
 from beltline.fitting.labels import grades_of
 from beltline.fitting.motion import Sensor
 from beltline.fitting.network import Network
+from beltline.model import file
 
 KIND = "agility"
 METHODS = ("ridge", "network")
@@ -101,12 +101,12 @@ class Model:
         return np.asarray(np.clip(mean, 0, HIGHEST))
 
     def save(self, path: Path | str) -> None:
-        modelfile.write(path, KIND, asdict(self))
+        file.write(path, KIND, asdict(self))
 
     @classmethod
     def load(cls, path: Path | str) -> Self:
-        content = modelfile.read(path, KIND)
-        with modelfile.interpreting(path):
+        content = file.read(path, KIND)
+        with file.interpreting(path):
             scaler = Scaler.from_json(content["scaler"])
             networks = [Network.from_json(one, len(scaler.columns)) for one in content["networks"]]
             if not networks:

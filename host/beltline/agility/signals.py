@@ -11,7 +11,7 @@ from scipy.interpolate import CubicSpline
 from beltline.errors import BeltlineError
 from beltline.fitting.arrays import Array
 from beltline.fitting.motion import Motion
-from beltline.masks import stretches
+from beltline.util.masks import stretches
 
 RATE_HZ = 100
 SHORTEST_S, LONGEST_S = 2, 600

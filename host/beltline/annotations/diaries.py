@@ -8,7 +8,7 @@ import pandas as pd
 
 from beltline.annotations import table
 from beltline.annotations.table import Reading
-from beltline.readers.sheet import Sheet
+from beltline.readers.tables.sheet import Sheet
 from beltline.result import Result
 
 HOLDS_S = 15 * 60

@@ -10,10 +10,10 @@ import pandas as pd
 from beltline.annotations import table
 from beltline.annotations.table import Reading
 from beltline.errors import BeltlineError
-from beltline.localtime import DAY_S, Clock
-from beltline.readers.sheet import Sheet
+from beltline.readers.tables.sheet import Sheet
 from beltline.result import Result
 from beltline.summary.response import LONGEST_S
+from beltline.util.localtime import DAY_S, Clock
 
 _COLUMNS = {
     "label": ("drug", "medication", "medicine", "what", "name"),

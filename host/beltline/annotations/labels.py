@@ -8,7 +8,7 @@ import pandas as pd
 from beltline.annotations import table
 from beltline.annotations.table import Reading
 from beltline.errors import BeltlineError
-from beltline.readers.sheet import Sheet
+from beltline.readers.tables.sheet import Sheet
 from beltline.result import Result
 
 _LABELS = {

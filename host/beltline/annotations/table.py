@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from beltline.errors import BeltlineError
-from beltline.localtime import Clock
-from beltline.readers.sheet import Sheet, plain, read_sheet
+from beltline.readers.tables.sheet import Sheet, plain, read_sheet
 from beltline.result import Result
+from beltline.util.localtime import Clock
 
 Seconds = NDArray[np.float64]
 _PEOPLE = ("patient", "participant", "subject", "pseudonym")

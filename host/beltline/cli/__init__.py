@@ -13,13 +13,13 @@ from typing import Annotated, NoReturn
 
 import typer
 
-import beltline
 from beltline.errors import BeltlineError, explain
+from beltline.version import __version__
 
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print(f"beltline {beltline.__version__}")
+        print(f"beltline {__version__}")
         raise typer.Exit
 
 

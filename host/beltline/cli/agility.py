@@ -46,23 +46,24 @@ def predict(
     **reading: Any,
 ) -> None:
     """Find the stomps, give their features, plot them, and with a model score them 0-4."""
-    from beltline import agility, atomic
-    from beltline.agility import words
+    from beltline import agility
+    from beltline.agility import printout
     from beltline.fitting.output import as_json
+    from beltline.util import atomic
 
     model = agility.Model.load(model_path) if model_path else None
     motion = agility.read(file, **reading)
     tell(f"warning: {warning}" for warning in motion.warnings)
     trial = agility.measure(motion.between(start_s, end_s), site)
     rating = model.predict(trial) if model else None
-    content = as_json(words.content(trial, rating))
+    content = as_json(printout.content(trial, rating))
     name = f"{Path(file.name.removesuffix('.gz')).stem}.agility"
     if out:
         atomic.write_text(out / f"{name}.json", content + "\n")
     if plot or out or not json:
         plot = plot or (out or Path()) / f"{name}.png"
         agility.plot(trial, plot, rating)
-    print(content if json else words.of_trial(trial, rating), flush=True)
+    print(content if json else printout.of_trial(trial, rating), flush=True)
     tell([f"Wrote {plot}"] if plot else [])
 
 
@@ -77,11 +78,11 @@ def train(
 ) -> None:
     """Train on labels: person, file, score, and optionally start_s and end_s."""
     from beltline import agility
-    from beltline.agility import words
+    from beltline.agility import printout
 
     examples = agility.read_examples(labels, site, **reading)
     agility.train(examples, kind).save(out)
-    print(f"Trained on {words.of_examples(examples)}\nWrote {out}")
+    print(f"Trained on {printout.of_examples(examples)}\nWrote {out}")
 
 
 @group.command()
@@ -96,7 +97,7 @@ def evaluate(
 ) -> None:
     """Score the methods on labels, leaving out one person at a time."""
     from beltline import agility
-    from beltline.agility import words
+    from beltline.agility import printout
     from beltline.fitting.output import as_json, as_text, save_tables
 
     examples = agility.read_examples(labels, site, **reading)
@@ -104,7 +105,7 @@ def evaluate(
     if json:
         print(as_json({"methods": found.methods}))
     else:
-        print(f"Leaving out one person at a time: {words.of_examples(examples)}")
+        print(f"Leaving out one person at a time: {printout.of_examples(examples)}")
         print(as_text(found.methods))
     if out:
         tell(f"Wrote {path}" for path in save_tables(vars(found), out, "agility"))

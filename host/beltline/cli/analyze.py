@@ -35,9 +35,12 @@ def analyze(
     One recording's tables, summary and report go straight into --out. Several each get a folder
     there, and share cohort.csv; the exit code is then 1 if some could not be analysed.
     """
-    from beltline.cohort import Settings, console
+    from beltline.cohort import Settings
     from beltline.readers import Options
+    from beltline.workflows import analyze_command
 
     settings = Settings(Options(**reading), model, threshold)
-    if not console.analyze(paths, out, settings, jobs=jobs, scheduler=scheduler, force=force):
+    if not analyze_command.analyze(
+        paths, out, settings, jobs=jobs, scheduler=scheduler, force=force
+    ):
         raise typer.Exit(1)

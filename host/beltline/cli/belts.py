@@ -23,9 +23,9 @@ Force = Annotated[bool, Option("--force", help="Destroy records that were not do
 @app.command()
 def scan(seconds: Annotated[float, Option(help="How long to listen.")] = 5) -> None:
     """List the belts in Bluetooth range, strongest first."""
-    from beltline.belts import console
+    from beltline.workflows import belt_commands
 
-    console.scan(seconds)
+    belt_commands.scan(seconds)
 
 
 @app.command()
@@ -33,9 +33,9 @@ def info(
     device: Device, as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False
 ) -> None:
     """Show a belt's wearer, clock, battery and store."""
-    from beltline.belts import console
+    from beltline.workflows import belt_commands
 
-    console.info(device, as_json)
+    belt_commands.info(device, as_json)
 
 
 @app.command()
@@ -65,9 +65,9 @@ def setup(
     force: Force = False,
 ) -> None:
     """Ready a belt for a new wearer: erase it, name the wearer, and set its clock."""
-    from beltline.belts import console
+    from beltline.workflows import belt_commands
 
-    console.setup(
+    belt_commands.setup(
         device,
         pseudonym=pseudonym,
         zone=tz,
@@ -85,9 +85,9 @@ def live(
     minutes: Annotated[int | None, Option(min=1, metavar="N", help="Stop after so many.")] = None,
 ) -> None:
     """Watch a belt's minutes as it makes them."""
-    from beltline.belts import console
+    from beltline.workflows import belt_commands
 
-    console.live(device, minutes)
+    belt_commands.live(device, minutes)
 
 
 @app.command()
@@ -95,9 +95,9 @@ def dose(
     device: Device, label: Annotated[str, Argument(help="What was taken: up to 19 bytes.")] = ""
 ) -> None:
     """Mark in a belt's diary that a dose is being taken now."""
-    from beltline.belts import console
+    from beltline.workflows import belt_commands
 
-    console.dose(device, label)
+    belt_commands.dose(device, label)
 
 
 @app.command()
@@ -118,9 +118,9 @@ def download(
     acknowledge: Annotated[bool, Option(help="Let the belt overwrite what is saved.")] = True,
 ) -> None:
     """Add a belt's new records to the diary in --out, and write its tables and report."""
-    from beltline.belts import console
+    from beltline.workflows import belt_commands
 
-    console.download(
+    belt_commands.download(
         device,
         out,
         tz=tz,
@@ -134,15 +134,15 @@ def download(
 @app.command()
 def erase(device: Device, force: Force = False) -> None:
     """Erase a belt's diary and its wearer's settings."""
-    from beltline.belts import console
+    from beltline.workflows import belt_commands
 
-    console.erase(device, force)
+    belt_commands.erase(device, force)
 
 
 @app.command()
 def self_test(device: Device) -> None:
     """Test the hardware of a belt that lies still. The exit code is 1 if a part fails."""
-    from beltline.belts import console
+    from beltline.workflows import belt_commands
 
-    if not console.self_test(device):
+    if not belt_commands.self_test(device):
         raise typer.Exit(1)

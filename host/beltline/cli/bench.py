@@ -34,25 +34,26 @@ def bench(
     ] = False,
 ) -> None:
     """Measure speed, size and memory beside the peers, and estimate the battery's life."""
-    from beltline.bench import frame
-    from beltline.bench.signals import Signals
+    from beltline_measure.bench import sections
+    from beltline_measure.bench.signals import Signals
+    from beltline_measure.figures import as_text
 
-    names = frame.choose((name.strip() for item in only or () for name in item.split(",")), slow)
-    signals, sections = Signals(data), []
+    names = sections.choose((name.strip() for item in only or () for name in item.split(",")), slow)
+    signals, done = Signals(data), []
     if not signals.real:
         typer.echo("All signals are synthetic: --data names real recordings.\n", err=as_json)
     # Leaving by an exception clears away the temporary files, which are large.
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        for section in frame.run(names, signals):
-            sections.append(section)
+        for section in sections.run(names, signals):
+            done.append(section)
             if as_json:
-                typer.echo(f"[{len(sections)}/{len(names)}] {section.title}", err=True)
+                typer.echo(f"[{len(done)}/{len(names)}] {section.title}", err=True)
             else:
-                print(frame.as_text(section), flush=True)
+                print(as_text(section), flush=True)
     finally:
         signal.signal(signal.SIGTERM, before)
     if as_json:
-        print(frame.as_json(sections, signals))
-    if strict and any(section.missed or section.failure for section in sections):
+        print(sections.as_json(done, signals))
+    if strict and not all(section.passed for section in done):
         raise typer.Exit(1)

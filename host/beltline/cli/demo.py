@@ -15,7 +15,6 @@ def demo(
     ] = Path("demo"),
 ) -> None:
     """Simulate three days of a belt on a synthetic patient, then download and report them."""
-    from beltline import demo
-    from beltline.belts import console
+    from beltline.workflows import belt_commands, demo
 
-    console.show(demo.run(out, say=lambda text: print(text, flush=True)))
+    belt_commands.show(demo.run(out, say=lambda text: print(text, flush=True)))

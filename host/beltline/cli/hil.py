@@ -25,11 +25,11 @@ def hil(
     **reading: Any,
 ) -> None:
     """Feed a recording to a belt, and check every stage against NumPy. Exit 1 if a bit differs."""
-    from beltline.device import connect
-    from beltline.feed import Feed
-    from beltline.hil import beginning, compare
+    from beltline.analysis.feed import Feed
     from beltline.model import load_model
     from beltline.readers import open_stream
+    from beltline.workflows.device_urls import connect
+    from beltline.workflows.hil import beginning, compare
 
     reference_model = load_model(model)
     stream = open_stream(file, **reading)

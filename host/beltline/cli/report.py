@@ -66,7 +66,8 @@ def report(
 ) -> None:
     """Make the report of a recording, or compare two."""
     from beltline.annotations import Reading
-    from beltline.report import Limits, command
+    from beltline.report import Limits
+    from beltline.workflows import report_command
 
     limits = {
         "max_off_percent": max_off_percent,
@@ -75,7 +76,7 @@ def report(
         "min_wear_hours": min_wear_hours,
         "min_judged_percent": min_judged_percent,
     }
-    text = command.run(
+    text = report_command.run(
         [source, after] if after else [source],
         out,
         pdf=pdf,
@@ -109,7 +110,8 @@ def evaluate(
     encoding: Encoding = None,
 ) -> None:
     """Score results against patients' diaries, or against labelled dyskinesia."""
-    from beltline import evaluate, sources
+    from beltline import evaluate
+    from beltline.workflows import sources
 
     results, tables = sources.split_tables(results)
     evaluation = evaluate.evaluate(
@@ -140,7 +142,8 @@ def export(
     encoding: Encoding = None,
 ) -> None:
     """Write tidy CSV with a data dictionary, Parquet, and a FHIR R4 bundle."""
-    from beltline import annotations, export, sources
+    from beltline import annotations, export
+    from beltline.workflows import sources
 
     named = sources.open_named(results)
     if doses:

@@ -40,7 +40,7 @@ def predict(
     """Give each minute's smoothed variables, and with a model its ON or OFF."""
     from beltline import rest_fitting
     from beltline.fitting.output import as_json, save_table
-    from beltline.rest_fitting import files, words
+    from beltline.rest_fitting import files, printout
 
     model = rest_fitting.Model.load(model_path) if model_path else None
     table = rest_fitting.read_variables(files.sensors_of(sensors), **reading)
@@ -48,7 +48,7 @@ def predict(
         table = model.predict(table).join(table.drop(columns=["start_s", "start"]))
     if out:
         tell([f"Wrote {save_table(table, out / 'rest.csv')}"])
-    print(as_json({"minutes": table}) if json else words.of_minutes(table))
+    print(as_json({"minutes": table}) if json else printout.of_minutes(table))
 
 
 @group.command()
@@ -58,12 +58,12 @@ def train(
 ) -> None:
     """Train on labels: person, start_s, end_s, state, and file or a file_SITE for each sensor."""
     from beltline import rest_fitting
-    from beltline.rest_fitting import words
+    from beltline.rest_fitting import printout
 
     examples = rest_fitting.read_examples(labels, **reading)
     model = rest_fitting.train(examples, inputs)
     model.save(out)
-    print(f"{words.of_model(model, examples)}\nWrote {out}")
+    print(f"{printout.of_model(model, examples)}\nWrote {out}")
 
 
 @group.command()
@@ -74,14 +74,14 @@ def evaluate(
     """Score the thresholds and the network on labels, leaving out one person at a time."""
     from beltline import rest_fitting
     from beltline.fitting.output import as_json, as_text, save_tables
-    from beltline.rest_fitting import words
+    from beltline.rest_fitting import printout
 
     examples = rest_fitting.read_examples(labels, **reading)
     found = rest_fitting.evaluate(examples, inputs)
     if json:
         print(as_json({"methods": found.methods}))
     else:
-        print(f"Leaving out one person at a time: {words.size(examples)}.")
+        print(f"Leaving out one person at a time: {printout.size(examples)}.")
         print(as_text(found.methods))
     if out:
         tell(f"Wrote {path}" for path in save_tables(vars(found), out, "rest"))

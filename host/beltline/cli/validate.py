@@ -21,7 +21,7 @@ def validate(
     ] = False,
 ) -> None:
     """Reproduce the accuracy figures from the public recordings."""
-    from beltline_codegen import validate as validation
+    from beltline_measure import validate as validation
 
     names = [name.strip() for item in only or () for name in item.split(",")]
     sections = []

@@ -26,17 +26,17 @@ def verify(
     Exit 1 at the first value that differs.
     """
     if diary is not None:
-        from beltline.card import replay
+        from beltline.workflows import card_replay
 
-        verdict = replay.verify(file, diary, model)
+        verdict = card_replay.verify(file, diary, model)
         print(*verdict.lines(), sep="\n")
         raise typer.Exit(1 if verdict.difference else 0)
 
-    from beltline.events import label
-    from beltline.feed import Feed
+    from beltline.analysis.feed import Feed
+    from beltline.engine.events import label
+    from beltline.engine.verify import compare_engines
     from beltline.model import load_model
     from beltline.readers import open_stream
-    from beltline.verify import compare_engines
 
     stream = open_stream(file, **reading)
     found, difference = compare_engines(Feed(stream).operations(), load_model(model))

@@ -42,7 +42,7 @@ def predict(
     """Measure each minute, and with a model give its class, severity and uncertainty."""
     from beltline import wrist
     from beltline.fitting.output import as_json, save_table
-    from beltline.wrist import features, files, words
+    from beltline.wrist import features, files, printout
 
     model = wrist.Model.load(model_path) if model_path else None
     if window_s is None:
@@ -55,9 +55,11 @@ def predict(
         tell([f"Wrote {save_table(table, out / files.TABLE)}"])
     if json:
         about = {"acc_units": measured.sensor.units, "left_out": measured.left_out}
-        print(as_json(about | ({} if model else {"note": words.HOW_TO_TRAIN}) | {"windows": table}))
+        print(
+            as_json(about | ({} if model else {"note": printout.HOW_TO_TRAIN}) | {"windows": table})
+        )
     else:
-        print(words.of_recording(measured, table))
+        print(printout.of_recording(measured, table))
 
 
 @group.command()
@@ -72,12 +74,12 @@ def train(
 ) -> None:
     """Train on labels: person, file, start_s, end_s, class, severity, activity."""
     from beltline import wrist
-    from beltline.wrist import words
+    from beltline.wrist import printout
 
     examples = wrist.read_examples(labels, window_s, site, **reading)
     model = wrist.train(examples, paper_only=paper_only)
     model.save(out)
-    print(f"{words.of_model(model, examples)}\nWrote {out}")
+    print(f"{printout.of_model(model, examples)}\nWrote {out}")
 
 
 @group.command()
@@ -95,13 +97,13 @@ def evaluate(
     """Score the method on labels, leaving out one person at a time."""
     from beltline import wrist
     from beltline.fitting.output import as_json, save_tables
-    from beltline.wrist import words
+    from beltline.wrist import printout
 
     examples = wrist.read_examples(labels, window_s, site, **reading)
     found = wrist.evaluate(examples, baselines=baselines, paper_only=paper_only)
     if json:
         print(as_json({"layers": found.layers, "classes": found.classes}))
     else:
-        print(words.of_evaluation(found, examples))
+        print(printout.of_evaluation(found, examples))
     if out:
         tell(f"Wrote {path}" for path in save_tables(vars(found), out, "wrist"))

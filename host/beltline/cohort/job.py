@@ -8,10 +8,11 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-import beltline
 from beltline import outputs
+from beltline.analysis import analyze_file
 from beltline.errors import BeltlineError, explain
 from beltline.readers import Options
+from beltline.version import __version__
 
 RESULTS = "recordings"
 SCRATCH = ".unfinished"
@@ -29,7 +30,7 @@ class Settings:
 
     def analyze(self, path: Path, folder: Path) -> dict[str, Any]:
         """Write one recording's results into `folder`, and return its summary."""
-        result = beltline.analyze_file(
+        result = analyze_file(
             path, model=self.model, threshold=self.threshold, **vars(self.reading)
         )
         return outputs.write(result, folder)
@@ -64,7 +65,7 @@ class Job:
         files = sorted(self.path.rglob("*")) if self.path.is_dir() else [self.path]
         facts = {
             "version": 1,
-            "beltline": beltline.__version__,
+            "beltline": __version__,
             "files": [(f.name, f.stat().st_size, f.stat().st_mtime_ns) for f in files],
             "reading": {
                 key: value for key, value in asdict(self.settings.reading).items() if value

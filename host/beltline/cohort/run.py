@@ -8,11 +8,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from beltline import csvfile, outputs
+from beltline import outputs
 from beltline.cohort import workers
-from beltline.cohort.finding import FAILURES, TABLE, find_recordings
+from beltline.cohort.discovery import FAILURES, TABLE, find_recordings
 from beltline.cohort.job import SCRATCH, Job, Outcome, Settings
 from beltline.model import load_model
+from beltline.util import csvfile
 
 
 def analyze_cohort(

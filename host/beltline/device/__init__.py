@@ -4,13 +4,15 @@ with beltline.device.connect("ble:1A2B3C4D") as belt:
     print(belt.info())
 """
 
+from functools import partial
+
+from beltline import old_paths
 from beltline.device.belt import Belt
 from beltline.device.bluetooth import Bluetooth, Sighting, scan
 from beltline.device.channel import Refused
 from beltline.device.info import Info
 from beltline.device.records import Record
 from beltline.device.transport import LinkLost, Transport
-from beltline.device.urls import connect
 
 __all__ = [
     "Belt",
@@ -24,3 +26,6 @@ __all__ = [
     "connect",
     "scan",
 ]
+
+# `connect` also opens simulated and emulated belts, so its code is in `workflows`.
+__getattr__ = partial(old_paths.attribute, __name__)

@@ -14,8 +14,8 @@ from beltline.errors import BeltlineError
 from beltline.schema import ENUMS
 
 if TYPE_CHECKING:
-    from beltline.events import Events
-    from beltline.feed import Operation
+    from beltline.engine.events import Events
+    from beltline.engine.operations import Operation
 
 CLOCK_TOLERANCE_NS = 5_000_000_000
 _NO_PASSKEY = 0xFFFFFFFF
@@ -96,8 +96,8 @@ class Belt:
         Without `threshold` the belt tunes its own. Given the belt's present `study`, this erases
         nothing, and replaces only the zone, threshold and options.
         """
-        from beltline.readers.zones import zone_of
-        from beltline.tables import threshold_q8
+        from beltline.analysis.tables import threshold_q8
+        from beltline.util.zones import zone_of
 
         zone_of(zone)
         known = ENUMS["option"].numbers
@@ -156,7 +156,7 @@ class Belt:
     def run_test(
         self, operations: Iterable["Operation"], *, trace: bool = False, tuning: bytes | None = None
     ) -> "Events":
-        """What `beltline.core.run` does, on the belt. Recording pauses meanwhile."""
+        """What `beltline.engine.core.run` does, on the belt. Recording pauses meanwhile."""
         from beltline.device.injection import run_test
 
         return run_test(self._channel, operations, trace, tuning)

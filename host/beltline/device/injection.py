@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from beltline import events, feed
 from beltline.device.channel import Channel, Refused
 from beltline.device.frames import Frame
 from beltline.device.transport import LinkLost
+from beltline.engine import events
+from beltline.engine.operations import Operation, Push, Stamp, Start
 from beltline.schema import CONSTANTS, STRUCTS, Fields
 
 _PER_FRAME = CONSTANTS["samples_per_frame"]
@@ -14,7 +15,7 @@ _RUNS = 3
 
 
 def run_test(
-    channel: Channel, operations: Iterable[feed.Operation], trace: bool, tuning: bytes | None
+    channel: Channel, operations: Iterable[Operation], trace: bool, tuning: bytes | None
 ) -> events.Events:
     """The belt cannot repeat an output that the link lost, so then the whole test runs again."""
     begin = {"trace": trace, "tuning": STRUCTS["tuning"].unpack(tuning) if tuning else {}}
@@ -33,7 +34,7 @@ def run_test(
 
 
 def _run(
-    channel: Channel, begin: Fields, operations: Sequence[feed.Operation]
+    channel: Channel, begin: Fields, operations: Sequence[Operation]
 ) -> dict[int, bytearray] | None:
     outputs: dict[int, bytearray] = defaultdict(bytearray)
     count = 0
@@ -51,19 +52,17 @@ def _run(
     return outputs
 
 
-def _requests(
-    channel: Channel, begin: Fields, operations: Sequence[feed.Operation]
-) -> Iterator[Frame]:
+def _requests(channel: Channel, begin: Fields, operations: Sequence[Operation]) -> Iterator[Frame]:
     yield channel.request("test_begin", begin)
     for step in operations:
-        if isinstance(step, feed.Start):
+        if isinstance(step, Start):
             start = {"first_ns": step.first_ns, "period_ns": step.period_ns}
             yield channel.request("test_start", start)
-        elif isinstance(step, feed.Push):
+        elif isinstance(step, Push):
             for first in range(0, len(step.counts), _PER_FRAME):
                 samples = step.counts[first : first + _PER_FRAME].astype("<i2").tobytes()
                 yield channel.request("test_push", tail=samples)
-        elif isinstance(step, feed.Stamp):
+        elif isinstance(step, Stamp):
             yield channel.request("test_stamp", {"next_ns": step.next_ns})
         else:
             yield channel.request("test_stop")

@@ -10,19 +10,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from beltline import atomic, csvfile, events, outputs, tables
+from beltline import outputs
+from beltline.analysis import tables
 from beltline.device import Record
-from beltline.diary import wording
+from beltline.diary import event_text
 from beltline.diary.file import FILE_NAME, DiaryFile, Study
-from beltline.diary.placing import MOST_SLACK_NS, Run, logged, place, step_ns, time_ns
+from beltline.diary.utc_times import MOST_SLACK_NS, Run, logged, place, step_ns, time_ns
+from beltline.engine import events
+from beltline.engine.events import MINUTE_NS, Records
 from beltline.errors import BeltlineError
-from beltline.events import MINUTE_NS, Records
-from beltline.localtime import Clock
 from beltline.model import Model, load_model
-from beltline.readers.zones import find_zone, zone_of
 from beltline.result import COLUMNS, Result
 from beltline.schema import ENUMS, STRUCTS
-from beltline.wording import counted
+from beltline.util import atomic, csvfile
+from beltline.util.localtime import Clock
+from beltline.util.text import counted
+from beltline.util.zones import find_zone, zone_of
 
 UNPLACED_CSV = Path("tables", "time_unknown.csv")
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -94,7 +97,7 @@ class Diary:
                 origin_ns,
                 start,
                 kind=[str(logged(record)) for _, record in log],
-                detail=[wording.detail(record) for _, record in log],
+                detail=[event_text.detail(record) for _, record in log],
             ),
             about=self._about(model, timed),
             warnings=[*warnings, *result.warnings],
@@ -193,7 +196,8 @@ class Diary:
             if logged(record) == "clock_set":
                 if minutes_since and record.era == 0 and abs(step_ns(record)) > MINUTE_NS:
                     yield (
-                        f"the belt's clock was {wording.clock_error(-step_ns(record) / 1e9)} when "
+                        "the belt's clock was "
+                        f"{event_text.clock_error(-step_ns(record) / 1e9)} when "
                         f"it was set: the {counted(minutes_since, 'minute')} before keep its times"
                     )
                 minutes_since = 0

@@ -6,16 +6,17 @@ from datetime import tzinfo
 from pathlib import Path
 from typing import Any
 
-from beltline import atomic, tables
+from beltline.analysis import tables
 from beltline.device import Belt, Info, LinkLost, Record, Refused
 from beltline.device.belt import CLOCK_TOLERANCE_NS
-from beltline.diary import wording
+from beltline.diary import event_text
 from beltline.diary.file import FILE_NAME, DiaryFile
 from beltline.diary.results import read
 from beltline.errors import BeltlineError
 from beltline.model import Model, load_model
-from beltline.readers.zones import zone_of
 from beltline.schema import CONSTANTS
+from beltline.util import atomic
+from beltline.util.zones import zone_of
 
 OVERLAP = CONSTANTS["records_per_frame"]
 """Records fetched again and compared. A wiped belt that was never set up has its old identity."""
@@ -95,7 +96,7 @@ def _correct_clock(belt: Belt, info: Info, ahead_ns: int) -> tuple[str, ...]:
         raise
     except BeltlineError as error:  # The diary is worth having all the same.
         return (f"The belt's clock could not be set: {error}.",)
-    was = wording.clock_error(ahead_ns / 1e9) if info.clock_is_set else "unset"
+    was = event_text.clock_error(ahead_ns / 1e9) if info.clock_is_set else "unset"
     return (f"Set the belt's clock, which was {was}.",)
 
 

@@ -8,7 +8,6 @@ from typing import Any
 
 import pandas as pd
 
-from beltline import atomic, csvfile
 from beltline.annotations import Reading
 from beltline.errors import BeltlineError
 from beltline.evaluate import page
@@ -17,7 +16,9 @@ from beltline.evaluate.study import DYSKINESIA, MOTOR_STATE, Study, study
 from beltline.report.document import Table
 from beltline.report.page import Paper, save
 from beltline.result import Result
-from beltline.summary.words import printable
+from beltline.summary.formatting import printable
+from beltline.util import atomic, csvfile
+from beltline.util.text import aligned
 
 __all__ = ["Evaluation", "Reading", "evaluate"]
 
@@ -93,8 +94,4 @@ def evaluate(
 
 
 def _aligned(table: Table) -> list[str]:
-    rows = [table.head, *table.rows]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
-    ]
+    return aligned([table.head, *table.rows], right=range(1, len(table.head)))

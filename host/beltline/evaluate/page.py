@@ -8,11 +8,11 @@ import pandas as pd
 
 from beltline.evaluate.scores import FEWEST_PEOPLE, FIGURES
 from beltline.evaluate.study import DYSKINESIA, Match, Study, Task
-from beltline.localtime import DAY_S, Clock
 from beltline.report.document import Block, Document, Legend, Points, Section, Table, Text
 from beltline.report.drawing import Figure, Label
 from beltline.report.timeline import BAR, LEFT, RIGHT, ClockAxis, day_name, draw_states
 from beltline.summary.readings import NAMES, readings
+from beltline.util.localtime import DAY_S, Clock
 
 COUNTS = ("tp", "tn", "fp", "fn")
 _HEADS = {name: name.upper() if len(name) == 3 else name.capitalize() for name in FIGURES}

@@ -1,6 +1,5 @@
 """Sensitivity and its kin, with 95% intervals. A figure with nothing to divide by is None."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import asdict, astuple, dataclass
 from typing import Any
@@ -9,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 FEWEST_PEOPLE = 5
-_Z = 1.959963984540054
 _RESAMPLES = 2000
 
 # Each figure's numerator, and the rest of its denominator.
@@ -62,11 +60,10 @@ def wilson(hits: int, total: int) -> dict[str, float | None]:
     """A proportion with Wilson's score interval."""
     if not total:
         return dict.fromkeys(("value", "low", "high"))
-    centre = (hits + _Z**2 / 2) / (total + _Z**2)
-    half = _Z * math.sqrt(hits * (total - hits) / total + _Z**2 / 4) / (total + _Z**2)
-    value = hits / total
-    low, high = max(centre - half, 0), min(centre + half, 1)
-    return {"value": value, "low": min(low, value), "high": max(high, value)}
+    from scipy.stats import binomtest  # Slow to import, and only this needs it.
+
+    low, high = binomtest(hits, total).proportion_ci(method="wilson")
+    return {"value": hits / total, "low": float(low), "high": float(high)}
 
 
 def score(people: Mapping[str, Counts]) -> dict[str, Any]:

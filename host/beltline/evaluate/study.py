@@ -11,10 +11,10 @@ from beltline import annotations
 from beltline.annotations import Reading, table
 from beltline.errors import BeltlineError
 from beltline.evaluate import pairs, scores
-from beltline.localtime import Clock
-from beltline.readers.sheet import Sheet, plain
+from beltline.readers.tables.sheet import Sheet, plain
 from beltline.result import Result
-from beltline.wording import counted
+from beltline.util.localtime import Clock
+from beltline.util.text import counted
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,11 @@ from collections.abc import Collection, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-from beltline import atomic, csvfile, outputs
+from beltline import outputs
 from beltline.errors import BeltlineError
 from beltline.export import fhir, tidy
 from beltline.result import Result
+from beltline.util import atomic, csvfile
 
 __all__ = ["FORMATS", "write"]
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
 
-import beltline
-from beltline.localtime import Clock
 from beltline.report.document import DISCLAIMER
 from beltline.result import Result
-from beltline.summary import summarise, words
+from beltline.summary import formatting, summarise
+from beltline.util.localtime import Clock
+from beltline.version import __version__
 
 Json = dict[str, Any]
 
@@ -90,7 +90,7 @@ def _effective(clock: Clock, day: Json) -> Json:
 def _device(about: Json) -> Json:
     model = about.get("model") or {}
     parts = {
-        "software": beltline.__version__,
+        "software": __version__,
         "firmware": about.get("firmware"),
         "model": model.get("hash"),
     }
@@ -106,7 +106,7 @@ def _device(about: Json) -> Json:
 
 def _resources(person: str, result: Result) -> Iterator[Json]:
     summary, clock = summarise(result), Clock(result.start)
-    patient = _resource("Patient", person, identifier=[{"value": words.printable(person)}])
+    patient = _resource("Patient", person, identifier=[{"value": formatting.printable(person)}])
     device = _device(summary["about"])
     yield from (patient, device)
     category = {"coding": [{"system": f"{_HL7}/observation-category", "code": "activity"}]}
@@ -125,7 +125,8 @@ def _resources(person: str, result: Result) -> Iterator[Json]:
                 **_effective(clock, day),
                 **_value(day, column),
                 method={
-                    "text": f"Waist accelerometer; fluency threshold {words.threshold(summary)}"
+                    "text": "Waist accelerometer; fluency threshold "
+                    + formatting.threshold(summary)
                 },
                 note=[{"text": DISCLAIMER}],
                 component=[{"code": _code(other), **_value(day, other)} for other in context],

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from beltline.localtime import Clock
 from beltline.result import COLUMNS, Result
 from beltline.summary import DAY_COLUMNS, days
+from beltline.util.localtime import Clock
 
 DIARY_TABLES = ("periods", "minutes", "walks", "freezes", "doses", "events")
 SIGNAL_TABLES = ("windows", "steps", "strides", "freeze_scores")

@@ -14,10 +14,10 @@ from beltline.errors import BeltlineError
 from beltline.fitting.arrays import Array
 from beltline.fitting.grades import HIGHEST
 from beltline.fitting.motion import UNCALIBRATED, Motion
-from beltline.localtime import Clock
 from beltline.readers import NoAccelerationError, Options, read, read_channels
-from beltline.readers.sheet import Sheet, read_sheet
+from beltline.readers.tables.sheet import Sheet, read_sheet
 from beltline.readers.units import PER_G, unit_in
+from beltline.util.localtime import Clock
 
 COMMON_COLUMNS = {
     "person": ("subject", "participant", "patient"),

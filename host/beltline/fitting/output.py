@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from beltline import atomic, csvfile
+from beltline.util import atomic, csvfile
 
 NOTICE = "A research tool, not a medical device."
 

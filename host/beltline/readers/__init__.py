@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from beltline.readers.channels import Channels, load_channels
+from beltline.readers.clocks.timeline import stream_of
 from beltline.readers.formats import open_signal
 from beltline.readers.options import NoAccelerationError, Options
 from beltline.readers.source import naming
-from beltline.readers.timeline import stream_of
 from beltline.recording import Floats, Recording, Stream
 
 __all__ = ["Channels", "NoAccelerationError", "Options", "open_stream", "read", "read_channels"]

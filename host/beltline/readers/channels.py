@@ -7,15 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from beltline.errors import BeltlineError
-from beltline.readers import tabular
+from beltline.readers.clocks.time_columns import tells_time
+from beltline.readers.clocks.timeline import join, stream_of
 from beltline.readers.formats import format_of
+from beltline.readers.formats.parquet import ParquetTable
 from beltline.readers.options import Options
-from beltline.readers.parquet import ParquetTable
 from beltline.readers.source import Source
 from beltline.readers.table import Table, find_column, listing
-from beltline.readers.text import TextTable
-from beltline.readers.timecolumns import tells_time
-from beltline.readers.timeline import join, stream_of
+from beltline.readers.tables import tabular
+from beltline.readers.tables.text import TextTable
 from beltline.recording import Floats
 
 

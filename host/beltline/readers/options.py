@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from datetime import tzinfo
 
 from beltline.errors import BeltlineError
-from beltline.readers import dates, units, zones
+from beltline.readers import dates, units
+from beltline.util import zones
 
 
 class NoAccelerationError(BeltlineError):

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, tzinfo
 from itertools import pairwise
 
-from beltline.readers import dates, units, zones
+from beltline.readers import dates, units
+from beltline.util import zones
 
 _FIGURE = r"(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
 _SAMPLING = r"(?:sampl|measur|acqui|update|output|data|logg)\w*[ _]?"

@@ -8,7 +8,7 @@ from beltline.report.document import Document
 from beltline.report.page import Paper
 from beltline.report.timeline import Lane
 from beltline.result import Result
-from beltline.summary import Limits, summarise, words
+from beltline.summary import Limits, formatting, summarise
 from beltline.summary.readings import readings
 
 __all__ = ["Lane", "Limits", "html", "write", "write_comparison"]
@@ -60,4 +60,4 @@ def _document(result: Result, limits: Limits | None, lanes: Sequence[Lane]) -> D
         *provenance.events(result),
         provenance.limits(),
     ]
-    return Document("Motor diary", words.subject(summary), words.span(summary), sections)
+    return Document("Motor diary", formatting.subject(summary), formatting.span(summary), sections)

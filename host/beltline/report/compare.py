@@ -7,7 +7,7 @@ from typing import Any
 from beltline.report import charts, details, overview, provenance
 from beltline.report.document import Document, Legend, Section, Table, Text
 from beltline.result import Result
-from beltline.summary import Limits, summarise, words
+from beltline.summary import Limits, formatting, summarise
 from beltline.summary.daily import percent
 from beltline.summary.readings import JUDGED, NAMES, readings
 
@@ -48,8 +48,8 @@ def document(before: Result, after: Result, limits: Limits | None) -> Document:
         for name, summary in summaries.items():
             section = part(summary)
             sections.append(replace(section, title=f"{name}: {section.title.lower()}"))
-    names = " and ".join(dict.fromkeys(words.subject(one) for one in summaries.values()))
-    subtitle = f"Before: {words.span(first)}. After: {words.span(second)}."
+    names = " and ".join(dict.fromkeys(formatting.subject(one) for one in summaries.values()))
+    subtitle = f"Before: {formatting.span(first)}. After: {formatting.span(second)}."
     return Document("Comparison", names, subtitle, [*sections, provenance.limits()])
 
 

@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from beltline.localtime import Clock
 from beltline.report import charts
 from beltline.report.document import Block, Legend, Section, Table, Text
 from beltline.report.timeline import day_name
 from beltline.result import Result
-from beltline.summary import words
+from beltline.summary import formatting
 from beltline.summary.readings import NAMES, WORN
 from beltline.summary.response import FEWEST_DOSES, since_dose_s
-from beltline.wording import counted
+from beltline.util.localtime import Clock
+from beltline.util.text import counted
 
 _RULES = {
     "gap": "Fluency falls into two humps, and the threshold lies in the gap between them.",
@@ -83,14 +83,16 @@ def freezes(summary: dict[str, Any]) -> list[Section]:
     if not total["freezes"]:
         text = "Freezing was not measured."
         if total["freezes"] is not None:
-            text = f"None was detected in {words.duration(total['worn_h'])} of wear."
+            text = f"None was detected in {formatting.duration(total['worn_h'])} of wear."
         return [Section("Freezes", [Text(text)])]
     names = (_hour_axis(summary, "not worn or not recorded"), "Freezes, all days")
     rows = []
     for name in WORN:
         hours, count = total[f"{name}_h"], found["by_state"][name] or 0
         if hours:
-            rows.append([NAMES[name], words.duration(hours), f"{count:,}", f"{count / hours:.1f}"])
+            rows.append(
+                [NAMES[name], formatting.duration(hours), f"{count:,}", f"{count / hours:.1f}"]
+            )
     return [
         Section(
             "Freezes by hour",
@@ -117,8 +119,8 @@ def rest_spectrum(minutes: pd.DataFrame, summary: dict[str, Any]) -> Section:
         (_hour_axis(summary, "no reading"), "Minutes read as OFF, %"),
         top=100,
     )
-    text = f"It reads OFF in {words.share(found['off_percent'])} of the"
-    text += f" {words.duration(found['read_h'])} for which it has a reading."
+    text = f"It reads OFF in {formatting.share(found['off_percent'])} of the"
+    text += f" {formatting.duration(found['read_h'])} for which it has a reading."
     return Section(title, [Text(text), chart, Text(note, small=True)], apart=True)
 
 
@@ -139,7 +141,7 @@ def daily_table(result: Result, minutes: pd.DataFrame, summary: dict[str, Any]) 
         [
             day_name(clock, day),
             *(_hours(row[key]) for key in hours),
-            *(words.number(row[key], "–") for key in counts),
+            *(formatting.number(row[key], "–") for key in counts),
         ]
         for day, row in zip(np.unique(minutes["day"]).tolist(), summary["days"], strict=True)
     ]

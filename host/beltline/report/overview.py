@@ -6,10 +6,10 @@ from typing import Any
 from beltline.report.document import Block, Legend, Points, Section, Text, Tile, Tiles
 from beltline.report.timeline import Lane, timeline
 from beltline.result import Result
-from beltline.summary import words
+from beltline.summary import formatting
 from beltline.summary.daily import percent
 from beltline.summary.readings import JUDGED, NAMES, readings
-from beltline.wording import counted
+from beltline.util.text import counted
 
 MARK_NAMES = {
     "dose": "Dose",
@@ -20,21 +20,27 @@ MARK_NAMES = {
 
 
 def headline(summary: dict[str, Any]) -> Section:
-    day, per = summary["per_day"], words.per(summary)
+    day, per = summary["per_day"], formatting.per(summary)
     states = []
     for name in JUDGED:
         share = percent(day[f"{name}_h"], day["judged_h"])
-        detail = "could not be judged" if share is None else f"{words.share(share)} of judged time"
-        states.append(Tile(NAMES[name], words.duration(day[f"{name}_h"]), detail, name))
-    judged = f"of worn time; {words.duration(day['unknown_h'])} unknown"
-    walking = f"{words.duration(day['walking_h'])} of walking" if day["worn_h"] else "never worn"
+        detail = (
+            "could not be judged" if share is None else f"{formatting.share(share)} of judged time"
+        )
+        states.append(Tile(NAMES[name], formatting.duration(day[f"{name}_h"]), detail, name))
+    judged = f"of worn time; {formatting.duration(day['unknown_h'])} unknown"
+    walking = (
+        f"{formatting.duration(day['walking_h'])} of walking" if day["worn_h"] else "never worn"
+    )
     others = [
-        Tile("Could be judged", words.share(day["judged_percent"]), judged),
+        Tile("Could be judged", formatting.share(day["judged_percent"]), judged),
         Tile(
-            "Worn", words.duration(day["worn_h"]), f"{words.duration(day['not_worn_h'])} not worn"
+            "Worn",
+            formatting.duration(day["worn_h"]),
+            f"{formatting.duration(day['not_worn_h'])} not worn",
         ),
-        Tile("Freezes", words.number(day["freezes"]), _freeze_lengths(summary)),
-        Tile("Steps", words.number(day["steps"]), walking),
+        Tile("Freezes", formatting.number(day["freezes"]), _freeze_lengths(summary)),
+        Tile("Steps", formatting.number(day["steps"]), walking),
     ]
     title = "The average day" if per == "a day" else "The whole recording"
     return Section(title, [Tiles(states), Tiles(others)])
@@ -74,7 +80,7 @@ def _lying_unknown(result: Result) -> str:
     """Nights are unknown too, and a reader should not take them for lost days."""
     unknown = readings(result).query("reading == 'unknown'")
     share = percent(unknown["hours"][unknown["posture"] == "lying"].sum(), unknown["hours"].sum())
-    return f" The wearer was lying for {words.share(share)} of it." if share else ""
+    return f" The wearer was lying for {formatting.share(share)} of it." if share else ""
 
 
 def _freeze_lengths(summary: dict[str, Any]) -> str:

@@ -6,11 +6,11 @@ from typing import Literal
 
 import jinja2
 
-import beltline
-from beltline import atomic
 from beltline.report import drawing, svg
 from beltline.report.document import DISCLAIMER, Document, swatch
-from beltline.summary.words import printable
+from beltline.summary.formatting import printable
+from beltline.util import atomic
+from beltline.version import __version__
 
 Paper = Literal["a4", "letter"]
 
@@ -49,6 +49,6 @@ def _template() -> jinja2.Template:
             "swatch": swatch,
             "kind": lambda block: type(block).__name__,
             "disclaimer": DISCLAIMER,
-            "version": beltline.__version__,
+            "version": __version__,
         },
     )

@@ -13,7 +13,6 @@ from reportlab.lib.units import mm
 from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.pdfgen.canvas import Canvas
 
-import beltline
 from beltline.report import drawing
 from beltline.report.document import (
     DISCLAIMER,
@@ -29,6 +28,7 @@ from beltline.report.document import (
     swatch,
 )
 from beltline.report.pdf_drawing import BOLD, REGULAR, Drawn, Keys, legible, register_fonts
+from beltline.version import __version__
 
 _PAPERS = {"a4": pagesizes.A4, "letter": pagesizes.LETTER}
 _MARGIN = 14 * mm
@@ -46,7 +46,7 @@ def write(document: Document, path: Path, paper: str) -> None:
     def footer(canvas: Canvas, _: object) -> None:
         canvas.setFont(REGULAR, 6.5)
         canvas.setFillColor(HexColor(drawing.MUTED))
-        canvas.drawString(_MARGIN, 9 * mm, f"Made by Beltline {beltline.__version__}. {DISCLAIMER}")
+        canvas.drawString(_MARGIN, 9 * mm, f"Made by Beltline {__version__}. {DISCLAIMER}")
         name = f"{legible(document.title)[:40]} · page {canvas.getPageNumber()}"
         canvas.drawRightString(page_width - _MARGIN, 9 * mm, name)
 

@@ -13,7 +13,7 @@ from reportlab.platypus import Flowable
 
 from beltline.report import drawing
 from beltline.report.drawing import MARKS, PAINTS, Box, Figure, Label, Line, Mark
-from beltline.summary.words import printable
+from beltline.summary.formatting import printable
 
 REGULAR, BOLD = "DejaVuSans", "DejaVuSans-Bold"
 _POINT = 0.75  # of a CSS pixel

@@ -4,11 +4,11 @@ from typing import Any
 
 import pandas as pd
 
-from beltline.localtime import Clock
 from beltline.report.document import Block, Points, Section, Table, Text
 from beltline.result import Result
-from beltline.summary import words
-from beltline.wording import counted
+from beltline.summary import formatting
+from beltline.util.localtime import Clock
+from beltline.util.text import counted
 
 _MOST_EVENTS = 20
 _LIMITS = [
@@ -30,19 +30,19 @@ _LIMITS = [
 def quality(summary: dict[str, Any]) -> Section:
     total, found = summary["total"], summary["quality"]
     rows = [
-        ["Recorded", words.duration(total["recorded_h"])],
-        ["Worn", words.duration(total["worn_h"])],
-        ["Judged for motor state", words.duration(total["judged_h"])],
-        ["Judged for dyskinesia", words.duration(total["dyskinesia_judged_h"])],
+        ["Recorded", formatting.duration(total["recorded_h"])],
+        ["Worn", formatting.duration(total["worn_h"])],
+        ["Judged for motor state", formatting.duration(total["judged_h"])],
+        ["Judged for dyskinesia", formatting.duration(total["dyskinesia_judged_h"])],
         [
             f"Not recorded ({counted(found['gaps'], 'gap')})",
-            words.duration(found["missing_h"]),
+            formatting.duration(found["missing_h"]),
         ],
         ["Minutes with clipped samples", f"{found['clipped_minutes']:,}"],
-        ["Worn time with a noisy sensor", words.share(found["noisy_percent"])],
+        ["Worn time with a noisy sensor", formatting.share(found["noisy_percent"])],
     ]
     if unplaced := summary["about"].get("unplaced_minutes"):
-        rows.append(["Recorded at an unknown time", words.duration(unplaced / 60)])
+        rows.append(["Recorded at an unknown time", formatting.duration(unplaced / 60)])
     blocks: list[Block] = [Table([], rows)]
     if summary["warnings"]:
         blocks.append(Points(summary["warnings"]))
@@ -59,9 +59,9 @@ def origin(summary: dict[str, Any]) -> Section:
         "Model": model.get("name") or "unknown",
         "Model hash": model.get("hash"),
         "Software": f"Beltline {summary['beltline']}",
-        "Threshold": words.threshold(summary),
+        "Threshold": formatting.threshold(summary),
     }
-    rows |= words.inferences(summary)
+    rows |= formatting.inferences(summary)
     table = Table([], [[name, str(value)] for name, value in rows.items() if value], labels=2)
     return Section("Model and firmware", [table], half=True)
 
@@ -73,7 +73,9 @@ def events(result: Result) -> list[Section]:
     times = Clock(result.start).times(result.events["time_s"].astype(float))
     log = pd.DataFrame(
         {
-            "when": ["time unknown" if pd.isna(time) else words.moment(time) for time in times],
+            "when": [
+                "time unknown" if pd.isna(time) else formatting.moment(time) for time in times
+            ],
             "kind": result.events["kind"].fillna("").astype(str).to_numpy(),
             "detail": result.events["detail"].fillna("").astype(str).to_numpy(),
         }

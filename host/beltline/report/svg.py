@@ -3,7 +3,7 @@
 from markupsafe import Markup, escape
 
 from beltline.report.drawing import MARKS, PAINTS, RULE, Box, Figure, Label, Line, Mark, Shape
-from beltline.summary.words import printable
+from beltline.summary.formatting import printable
 
 
 def definitions() -> Markup:

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from beltline.localtime import DAY_S, Clock
 from beltline.report.drawing import INK, MUTED, Box, Figure, Label, Line, Mark
 from beltline.result import Result
 from beltline.summary.readings import NAMES, containing, readings
+from beltline.util.localtime import DAY_S, Clock
 
 DAY_MIN = 1440
 LEFT = 66

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-import beltline
 from beltline import outputs
+from beltline.analysis import analyze_file
 from beltline.errors import BeltlineError
 from beltline.fitting.files import read_labels
 from beltline.rest_fitting.minutes import STATES, examples, variables
@@ -56,4 +56,4 @@ def sensors_of(arguments: Sequence[str]) -> dict[str, Path]:
 
 
 def _result(path: Path, options: Mapping[str, Any]) -> Result:
-    return outputs.load(path) if path.is_dir() else beltline.analyze_file(path, **options)
+    return outputs.load(path) if path.is_dir() else analyze_file(path, **options)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from beltline import rest
+from beltline.analysis import rest_spectrum
 from beltline.errors import BeltlineError
 from beltline.fitting.arrays import Array, Mask
 from beltline.fitting.labels import choice_of, label_rows, require_columns, spans_of
@@ -30,10 +30,13 @@ def variables(sensors: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
         # A minute without movement has no mean while moving.
         filled = minutes.fillna(dict.fromkeys(VARIABLES, 0))
         table = minutes[[] if tables else ["start_s", "start"]].assign(
-            **{f"{site.strip().casefold()}:{n}": rest.smoothed(filled, n) for n in VARIABLES}
+            **{
+                f"{site.strip().casefold()}:{n}": rest_spectrum.smoothed(filled, n)
+                for n in VARIABLES
+            }
         )
         numbers = _minute_numbers(minutes, by_clock)
-        tables.append(table.set_axis(pd.Index(numbers))[rest.resting(minutes)])
+        tables.append(table.set_axis(pd.Index(numbers))[rest_spectrum.resting(minutes)])
     joined = pd.concat(tables, axis=1, join="inner").reset_index(drop=True)
     if joined.empty:
         raise BeltlineError(

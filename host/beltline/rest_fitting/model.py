@@ -9,11 +9,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.metrics import roc_curve
 
-from beltline import modelfile
 from beltline.errors import BeltlineError
 from beltline.fitting.arrays import Array, Indices, Mask, Scaler, stored
 from beltline.fitting.folds import inner_folds
 from beltline.fitting.network import Network
+from beltline.model import file
 from beltline.rest_fitting.minutes import variable_names
 
 KIND = "rest-spectrum"
@@ -92,12 +92,12 @@ class Model:
         )
 
     def save(self, path: Path | str) -> None:
-        modelfile.write(path, KIND, asdict(self))
+        file.write(path, KIND, asdict(self))
 
     @classmethod
     def load(cls, path: Path | str) -> Self:
-        content = modelfile.read(path, KIND)
-        with modelfile.interpreting(path):
+        content = file.read(path, KIND)
+        with file.interpreting(path):
             rule, scaler = content["threshold"], Scaler.from_json(content["scaler"])
             value, *rates = stored([rule["value"], rule["sensitivity"], rule["specificity"]], 3)
             threshold = Threshold(str(rule["variable"]), value, bool(rule["off_above"]), *rates)

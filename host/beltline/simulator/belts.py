@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from pathlib import Path
 
-from beltline.localtime import Clock
 from beltline.recording import Stream
 from beltline.simulator.simulator import Cable, Simulator
+from beltline.util.localtime import Clock
 
 _SWITCHED_ON = datetime(2025, 1, 1, tzinfo=UTC)
 

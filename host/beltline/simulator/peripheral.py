@@ -11,8 +11,8 @@ from bumble.keys import PairingKeys
 from bumble.pairing import PairingConfig, PairingDelegate
 
 from beltline.device.bluetooth import FROM_BELT, NAME_PREFIX, PACKET_BYTES, SERVICE, TO_BELT
-from beltline.simulator.air import Air
 from beltline.simulator.simulator import Simulator
+from beltline.simulator.virtual_radio import Air
 
 _IDLE_S = 0.002
 

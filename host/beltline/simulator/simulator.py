@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from beltline import feed
 from beltline._simulator import ffi, lib
+from beltline.analysis import feed
 from beltline.device import Belt, LinkLost
+from beltline.engine.operations import Counts
 from beltline.errors import BeltlineError
-from beltline.operations import Counts
 from beltline.recording import Recording, Stream
 from beltline.schema import CONSTANTS, ENUMS
 

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-import beltline
-from beltline.localtime import Clock
 from beltline.result import Result
 from beltline.summary.daily import DAY_COLUMNS, average_day, days, percent, totals, usual_day
 from beltline.summary.notices import Limits, notices
 from beltline.summary.readings import WORN, freezing_measured, readings
 from beltline.summary.response import dose_response
 from beltline.summary.text import describe
+from beltline.util.localtime import Clock
+from beltline.version import __version__
 
 __all__ = ["DAY_COLUMNS", "Limits", "days", "describe", "summarise"]
 
@@ -45,7 +45,7 @@ def summarise(result: Result, limits: Limits | None = None) -> dict[str, Any]:
     summary = {
         "format": FORMAT,
         "version": VERSION,
-        "beltline": beltline.__version__,
+        "beltline": __version__,
         "about": _plain(result.about),
         "start": result.start and result.start.isoformat(),
         "zone": clock.zone,

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from beltline.localtime import DAY_S, Clock
 from beltline.result import Result
 from beltline.summary.readings import JUDGED, READINGS, freezing_measured, readings
+from beltline.util.localtime import DAY_S, Clock
 
 Totals = dict[str, float | None]
 

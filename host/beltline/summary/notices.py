@@ -5,9 +5,9 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from beltline.errors import BeltlineError
-from beltline.summary import words
+from beltline.summary import formatting
 from beltline.summary.daily import percent
-from beltline.wording import counted
+from beltline.util.text import counted
 
 _NOISY_PERCENT = 10
 _MISSING_PERCENT = 5
@@ -42,7 +42,7 @@ def notices(summary: dict[str, Any], limits: Limits) -> list[dict[str, str]]:
 
 
 def _findings(summary: dict[str, Any], limits: Limits) -> Iterator[tuple[str, str]]:
-    day, per = summary["per_day"], words.per(summary)
+    day, per = summary["per_day"], formatting.per(summary)
     for code, name, hours, limit in (
         ("much_off", "OFF", day["off_h"], limits.max_off_percent),
         (
@@ -54,10 +54,10 @@ def _findings(summary: dict[str, Any], limits: Limits) -> Iterator[tuple[str, st
     ):
         share = percent(hours, day["judged_h"])
         if share is not None and share > limit:
-            text = f"{name} for {words.share(share)} of the judged time"
-            yield code, f"{text}, {words.duration(hours)} {per} (noted above {limit:g}%)."
+            text = f"{name} for {formatting.share(share)} of the judged time"
+            yield code, f"{text}, {formatting.duration(hours)} {per} (noted above {limit:g}%)."
     if (day["freezes"] or 0) > limits.max_freezes:
-        text = f"{words.number(day['freezes'])} freezes {per}"
+        text = f"{formatting.number(day['freezes'])} freezes {per}"
         yield "many_freezes", f"{text} (noted above {limits.max_freezes:g})."
 
 
@@ -66,27 +66,28 @@ def _cautions(summary: dict[str, Any], limits: Limits) -> Iterator[tuple[str, st
     if not day["worn_h"]:
         yield "never_worn", "No worn time was recorded, so nothing is known about the wearer."
     elif day["worn_h"] < limits.min_wear_hours:
-        text = f"Worn for only {words.duration(day['worn_h'])} {words.per(summary)}"
+        text = f"Worn for only {formatting.duration(day['worn_h'])} {formatting.per(summary)}"
         text += f" (noted below {limits.min_wear_hours:g} h): too little to stand for a day."
         yield "little_wear", text
     if day["worn_h"] and rule == "none":
         text = "Too little walking to tune a fluency threshold, so OFF cannot be detected."
         yield "no_threshold", f"{text} Record for longer, or set one with --threshold."
     elif day["worn_h"] and day["judged_percent"] < limits.min_judged_percent:
-        text = f"Only {words.share(day['judged_percent'])} of the worn time could be judged"
+        text = f"Only {formatting.share(day['judged_percent'])} of the worn time could be judged"
         text += f" (noted below {limits.min_judged_percent:g}%). OFF shows only in walking,"
         yield "little_judged", f"{text} so the unknown time may hide it."
     if rule == "mode":
         text = "The fluency threshold comes from a single hump, which cannot tell a steady wearer"
         yield "one_hump", f"{text} from a fluctuating one. The split of ON from OFF is uncertain."
     if (quality["noisy_percent"] or 0) > _NOISY_PERCENT:
-        text = f"In {words.share(quality['noisy_percent'])} of the worn time the sensor was"
+        text = f"In {formatting.share(quality['noisy_percent'])} of the worn time the sensor was"
         yield "noisy", f"{text} too noisy to judge dyskinesia."
     if (quality["missing_percent"] or 0) > _MISSING_PERCENT:
-        text = f"{words.duration(quality['missing_h'])} between the first sample and the last"
+        text = f"{formatting.duration(quality['missing_h'])} between the first sample and the last"
         yield "gaps", f"{text} was not recorded."
     if unplaced := summary["about"].get("unplaced_minutes"):
-        text = f"{words.duration(unplaced / 60)} was recorded while the belt did not know the time,"
+        length = formatting.duration(unplaced / 60)
+        text = f"{length} was recorded while the belt did not know the time,"
         yield "time_unknown", f"{text} and is left out of every figure."
     if quality["faults"]:
         yield "faults", f"The belt logged {counted(quality['faults'], 'fault')}."

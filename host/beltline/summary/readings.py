@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from beltline.localtime import DAY_S, Clock
 from beltline.result import Result
+from beltline.util.localtime import DAY_S, Clock
 
 PERIOD_S = 600
 JUDGED = ("on", "on_dyskinesia", "intermediate", "off")

@@ -8,9 +8,9 @@ from sklearn.linear_model import PoissonRegressor
 from sklearn.neural_network import MLPClassifier
 from sklearn.svm import SVC
 
+from beltline.fitting.baselines import held_out
 from beltline.fitting.folds import each_person
 from beltline.fitting.grades import HIGHEST, agreement, commonest
-from beltline.fitting.rivals import held_out
 from beltline.wrist.features import for_model
 from beltline.wrist.labelled import BALANCED, SYMPTOMS, Examples
 from beltline.wrist.model import severity_of, train

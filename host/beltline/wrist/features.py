@@ -16,8 +16,8 @@ from scipy import signal
 from beltline.errors import BeltlineError
 from beltline.fitting.arrays import Array
 from beltline.fitting.motion import Motion, Sensor, as_motion
-from beltline.localtime import Clock
 from beltline.recording import Recording
+from beltline.util.localtime import Clock
 from beltline.wrist import signals
 from beltline.wrist.signals import RATE_HZ
 

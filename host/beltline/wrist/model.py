@@ -7,12 +7,12 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from beltline import modelfile
 from beltline.errors import BeltlineError
 from beltline.fitting.arrays import Array
 from beltline.fitting.folds import inner_folds
 from beltline.fitting.grades import HIGHEST, to_grades
 from beltline.fitting.motion import Sensor
+from beltline.model import file
 from beltline.wrist.features import AROUND, Measurements, for_model
 from beltline.wrist.labelled import BALANCED, CLASSES, SYMPTOMS, Examples
 from beltline.wrist.layer import Layer, fit_layer
@@ -73,12 +73,12 @@ class Model:
         return pd.DataFrame(columns, index=features.index)
 
     def save(self, path: Path | str) -> None:
-        modelfile.write(path, KIND, asdict(self))
+        file.write(path, KIND, asdict(self))
 
     @classmethod
     def load(cls, path: Path | str) -> Self:
-        content = modelfile.read(path, KIND)
-        with modelfile.interpreting(path):
+        content = file.read(path, KIND)
+        with file.interpreting(path):
             layers = {name: Layer.from_json(layer) for name, layer in content["layers"].items()}
             if not layers or not set(layers) <= set(SYMPTOMS):
                 raise ValueError(f"its layers are not among {', '.join(SYMPTOMS)}")

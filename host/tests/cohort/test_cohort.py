@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 from beltline import outputs
-from beltline.bench import files
 from beltline.cli import main
 from beltline.cohort import Outcome, Settings, analyze_cohort, workers
 from beltline.cohort.job import Job
 from beltline.readers import Options
+from beltline_measure.bench import files
 
 
 @pytest.fixture

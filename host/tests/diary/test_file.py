@@ -9,8 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from beltline import BeltlineError, diary, sources
+from beltline import BeltlineError, diary
 from beltline.diary import file
+from beltline.workflows import sources
 from made_diaries import held, stored, worn
 
 GOLDEN = Path(__file__).parent / "golden" / "diary-v1.sqlite"

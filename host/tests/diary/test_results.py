@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 
 import beltline
-from beltline import diary, outputs, sources, synthetic
+from beltline import diary, outputs, synthetic
 from beltline.device import Belt
+from beltline.workflows import sources
 from made_diaries import (
     MORNING,
     NOON_MS,

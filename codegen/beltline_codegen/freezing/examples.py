@@ -1,0 +1,80 @@
+"""Labelled recordings as the core sees them, and how much each second counts in training."""
+
+import zlib
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from beltline.engine import core
+from beltline.engine.events import COUNTS_PER_G, SECOND
+from beltline.engine.operations import steady, to_counts
+from beltline.engine.reference.fixed import Ints, ints
+from beltline.model import load_model
+from beltline.recording import Floats
+from beltline_codegen.datasets import Trial
+from beltline_codegen.datasets.common import Mask
+from beltline_codegen.freezing import augment
+
+SHORTEST_S = 5
+VARIED_COPIES, DISTURBED_COPIES = 3, 2
+PERSON_FROZEN_S, PERSON_FREE_S = 400, 600
+"""What one person's frozen and free time count as, however long they are."""
+MOST_FROZEN_WEIGHT, MOST_FREE_WEIGHT = 4.0, 2.0
+DISTURBED_WEIGHT = 0.5
+SET_WEIGHTS = {"daphnet": 0.3}
+"""At full weight, its seven people lower the accuracy on tdcsfog's."""
+
+
+@dataclass(frozen=True)
+class Take:
+    """Counts at 40 Hz, with the frozen share and the weight of each whole second."""
+
+    person: str
+    samples: Ints
+    frozen: Floats
+    weight: Floats
+
+
+def takes_of(trials: Sequence[Trial], *, augmented: bool, seed: int = 0) -> Iterator[Take]:
+    """Each trial and, if `augmented`, its variations. Time without a label is not frozen.
+
+    Everyone weighs about the same, so that one who froze for an hour does not outvote the others.
+    """
+    totals_s: dict[str, Floats] = defaultdict(lambda: np.zeros(2))
+    for trial in trials:
+        totals_s[trial.person] += np.bincount(frozen_mask(trial), minlength=2) / trial.rate_hz
+    for trial in trials:
+        free_s, frozen_s = totals_s[trial.person] + 1
+        frozen_weight = min(MOST_FROZEN_WEIGHT, PERSON_FROZEN_S / frozen_s)
+        free_weight = min(MOST_FREE_WEIGHT, PERSON_FREE_S / free_s)
+        for counts, frozen, worth in _versions(trial, augmented, seed):
+            share = frozen[: len(frozen) // SECOND * SECOND].reshape(-1, SECOND).mean(axis=1)
+            weight = worth * (share * frozen_weight + (1 - share) * free_weight)
+            weight *= SET_WEIGHTS.get(trial.dataset, 1)
+            yield Take(trial.person, ints(to_counts(counts / COUNTS_PER_G)), share, weight)
+
+
+def frozen_mask(trial: Trial) -> Mask:
+    return trial.labels.get("freeze", np.zeros(len(trial.acc_g), dtype=bool))
+
+
+def _versions(trial: Trial, augmented: bool, seed: int) -> Iterator[tuple[Floats, Floats, float]]:
+    if len(trial.acc_g) < SHORTEST_S * trial.rate_hz:
+        return
+    plain = replace(load_model(), freezing=None)
+    hops = core.run(steady(trial.acc_g, trial.rate_hz), plain, trace=True)["samples"]["axes"]
+    counts = hops.swapaxes(1, 2).reshape(-1, 3).astype(float)
+    nearest = np.round(np.arange(len(counts)) * trial.rate_hz / SECOND).astype(int)
+    frozen = frozen_mask(trial).take(nearest, mode="clip").astype(float)
+    yield counts, frozen, 1
+    if not augmented:
+        return
+    rng = np.random.default_rng([seed, zlib.crc32(trial.name.encode())])
+    for _ in range(VARIED_COPIES):
+        yield *augment.varied(counts, frozen, rng), 1
+    # Only a set that has no freezes to label: at rest, a patient might be frozen.
+    for _ in range(0 if "freeze" in trial.labels else DISTURBED_COPIES):
+        varied, free = augment.varied(counts, frozen, rng)
+        yield augment.disturbed(varied, rng), free, DISTURBED_WEIGHT

@@ -1,0 +1,1 @@
+"""Measuring Beltline: accuracy in `validate`; speed, size and charge in `bench`."""

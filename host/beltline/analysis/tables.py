@@ -1,0 +1,172 @@
+"""The second pass: the minutes of a whole recording, judged again with all that it teaches."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from beltline.analysis import rest_spectrum
+from beltline.engine import events
+from beltline.engine.events import MINUTE_NS, Records
+from beltline.engine.reference import bradykinesia, dyskinesia, posture, state
+from beltline.engine.reference.fixed import Ints, ints
+from beltline.errors import BeltlineError
+from beltline.model import Model, Thresholds, load_model
+from beltline.result import COLUMNS, Result, Threshold, empty_table
+from beltline.util.localtime import Clock
+
+MINUTE_SAMPLES = 2400
+NO_THRESHOLD = "bradykinesia is unknown"
+"""How the warning begins that a later threshold makes void."""
+
+
+def named(codes: Records, names: Sequence[str]) -> Records:
+    return np.array(names, dtype=object)[codes]
+
+
+def span_table(spans: Records, origin_ns: int, **more: Records) -> pd.DataFrame:
+    start_s = (spans["start_ns"] - origin_ns) / 1e9
+    return pd.DataFrame({"start_s": start_s, "end_s": start_s + spans["length_ms"] / 1e3, **more})
+
+
+def threshold_q8(threshold: float | None) -> int:
+    """A clinician's threshold as the core takes it; 0 for none."""
+    if threshold is None:
+        return 0
+    if not 0.5 <= threshold <= 30:
+        raise BeltlineError(
+            f"a threshold of {threshold:g} is no fluency: give one in m/s², usually 2 to 15"
+        )
+    return round(threshold * 256)
+
+
+def first_upright(minutes: Records) -> Ints:
+    """The first walk shows which way was up before it, too."""
+    walked = minutes["walking_up"][minutes["walking_up"].any(axis=1)]
+    return ints(walked[0] if len(walked) else (0, 0, 0))
+
+
+def _judge(minutes: Records, thresholds: Thresholds, set_q8: int) -> Threshold:
+    minutes["dyskinesia"] = dyskinesia.of_minutes(minutes, thresholds)
+    minutes["posture"] = posture.of_minutes(minutes, first_upright(minutes))
+    minutes["smoothed_q8"] = smoothed = bradykinesia.smoothed_q8(minutes, thresholds.fluency_sd_q8)
+    bins = bradykinesia.bin_of(smoothed[smoothed != 0])
+    histogram = tuple(np.bincount(bins, minlength=bradykinesia.BINS).tolist())
+    value_q8, rule = bradykinesia.threshold_of(histogram, set_q8)
+    minutes["bradykinesia"] = bradykinesia.verdicts(minutes, value_q8, thresholds.margin_q8)
+    value = value_q8 / 256 if value_q8 else None
+    return Threshold(value, events.RULES[rule], thresholds.margin_q8 / 256, histogram)
+
+
+def _times(numbers: Records, origin_ns: int, clock: Clock) -> dict[str, object]:
+    start_s = (ints(numbers) * MINUTE_NS - origin_ns) / 1e9
+    return {"start_s": start_s, "start": clock.times(start_s)}
+
+
+def _where(known: Records, values: Records) -> Records:
+    return np.where(known, values, np.nan)
+
+
+def _minute_table(
+    minutes: Records, origin_ns: int, clock: Clock, bridged_s: Mapping[int, float]
+) -> pd.DataFrame:
+    counts = [name for name in COLUMNS["minutes"] if name in (events.MINUTE.names or ())]
+    measured = minutes["windows"] > 0
+    bridged = pd.Series(bridged_s, dtype=float).reindex(minutes["minute"], fill_value=0).to_numpy()
+    recorded = (minutes["samples"] - bridged * events.SECOND) / MINUTE_SAMPLES
+    table = pd.DataFrame(
+        {
+            **_times(minutes["minute"], origin_ns, clock),
+            **{name: ints(minutes[name]) for name in counts},
+            "worn": minutes["worn"] != 0,
+            "noisy": minutes["noisy"] != 0,
+            "dyskinesia": named(minutes["dyskinesia"], events.VERDICTS),
+            "bradykinesia": named(minutes["bradykinesia"], events.VERDICTS),
+            "posture": named(minutes["posture"], events.POSTURES),
+            "fluency": _where(minutes["strides"] > 0, minutes["fluency_q8"] / 256),
+            "fluency_sd": _where(minutes["strides"] > 1, minutes["fluency_sd_q8"] / 256),
+            "fluency_smoothed": _where(minutes["smoothed_q8"] > 0, minutes["smoothed_q8"] / 256),
+            "cadence_spm": 60.0
+            * minutes["steps"]
+            / _where(minutes["walking_s"], minutes["walking_s"]),
+            "pf4_percent": 100.0 * minutes["pf4_windows"] / _where(measured, minutes["windows"]),
+            "jerk_mean": _where(measured, minutes["jerk_mean_q6"] / 64),
+            "jerk_moving": _where(measured, minutes["jerk_moving_q6"] / 64),
+            "moving_percent": _where(measured, minutes["moving_percent"]),
+            "missing_percent": 100 * np.clip(1 - recorded, 0, 1),
+        }
+    )
+    table["pf4_smoothed"] = np.minimum(rest_spectrum.smoothed(table, "pf4_percent"), 100)
+    table["rest_state"] = rest_spectrum.reading(table["pf4_smoothed"].to_numpy())
+    return table[list(COLUMNS["minutes"])]
+
+
+def period_table(periods: Records, origin_ns: int, clock: Clock) -> pd.DataFrame:
+    states = periods["state"].copy()
+    before, after = states[:-2], states[2:]
+    filled = np.zeros(len(periods), dtype=bool)
+    filled[1:-1] = (
+        (states[1:-1] == state.STATE_UNKNOWN)
+        & (before == after)
+        & np.isin(before, (state.ON, state.OFF, state.INTERMEDIATE))
+        & (ints(periods["minute"][2:]) - periods["minute"][:-2] == 2 * state.MINUTES)
+    )
+    states[filled] = np.roll(states, 1)[filled]
+    return pd.DataFrame(
+        {
+            **_times(periods["minute"], origin_ns, clock),
+            "state": named(states, events.STATES),
+            "bradykinesia": named(periods["bradykinesia"], events.VERDICTS),
+            "dyskinesia": named(periods["dyskinesia"], events.VERDICTS),
+            "filled": filled,
+            "recorded_minutes": ints(periods["recorded_minutes"]),
+            "worn_minutes": ints(periods["worn_minutes"]),
+        }
+    )
+
+
+def _warnings(minutes: Records, threshold: Threshold) -> list[str]:
+    warnings = []
+    if threshold.value is None:
+        warnings.append(
+            f"{NO_THRESHOLD}: tuning a threshold takes {bradykinesia.MINUTES_TO_TUNE} "
+            f"minutes with a known fluency, and there are {sum(threshold.histogram)}; "
+            "record for longer, or give --threshold"
+        )
+    noisy = int(minutes["noisy"].sum())
+    if 10 * noisy > len(minutes):
+        warnings.append(
+            f"the sensor's noise is too high to judge dyskinesia in {noisy:,} of {len(minutes):,} "
+            "minutes: the limit is about 11 mg rms"
+        )
+    clipped = int((minutes["clipped"] >= 10).sum())
+    if 10 * clipped > len(minutes):
+        warnings.append(f"the signal is clipped at ±4 g in {clipped:,} of {len(minutes):,} minutes")
+    return warnings
+
+
+def from_minutes(
+    minutes: Records,
+    *,
+    origin_ns: int,
+    start: datetime | None,
+    freezes: Records | None = None,
+    model: Model | None = None,
+    threshold: float | None = None,
+    bridged_s: Mapping[int, float] | None = None,
+) -> Result:
+    """Minutes and periods from the core's minute records, which are in time order.
+
+    Only their measurements are read. `origin_ns` is `start` on the core's clock.
+    """
+    minutes, clock = minutes.copy(), Clock(start)
+    tuned = _judge(minutes, load_model(model).thresholds, threshold_q8(threshold))
+    return Result(
+        minutes=_minute_table(minutes, origin_ns, clock, bridged_s or {}),
+        periods=period_table(state.periods(minutes), origin_ns, clock),
+        threshold=tuned,
+        start=start,
+        freezes=empty_table("freezes") if freezes is None else span_table(freezes, origin_ns),
+        warnings=_warnings(minutes, tuned),
+    )

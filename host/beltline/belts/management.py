@@ -1,0 +1,107 @@
+"""The steps of a study around a belt's single requests."""
+
+import secrets
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from typing import Literal
+
+import tzlocal
+
+from beltline.analysis import tables
+from beltline.device import Belt, Refused
+from beltline.util.text import counted
+from beltline.util.zones import find_zone
+
+_WORTH_READING = 260  # records: five seconds of Bluetooth
+
+
+def set_up(
+    belt: Belt,
+    pseudonym: str = "",
+    *,
+    zone: str | None = None,
+    threshold: float | None = None,
+    options: Collection[str] = (),
+    force: bool = False,
+) -> None:
+    """Begin a new wearer's study, by default in this computer's zone, and set the clock.
+
+    This erases the diary. Unless forced, a belt with records that no host has is `Refused`.
+    """
+    tables.threshold_q8(threshold)
+    zone = _local_zone() if zone is None else zone.strip()
+    with _saying_what_is_at_stake(belt):
+        belt.set_up(pseudonym, zone=zone, threshold=threshold, options=options, force=force)
+
+
+def update(
+    belt: Belt,
+    *,
+    zone: str | None = None,
+    threshold: float | Literal["auto"] | None = None,
+    options: Collection[str] | None = None,
+) -> None:
+    """Change what is given, and set the clock. The study goes on, and nothing is erased."""
+    info = belt.info()
+    if threshold is None and info.threshold_rule == "set":
+        threshold = info.threshold
+    fluency = None if threshold == "auto" else threshold
+    tables.threshold_q8(fluency)
+    belt.set_up(
+        info.pseudonym,
+        zone=(info.zone or _local_zone()) if zone is None else zone.strip(),
+        threshold=fluency,
+        options=info.options if options is None else options,
+        study=info.study,
+    )
+
+
+def erase(belt: Belt, *, force: bool = False) -> None:
+    """Erase the diary and the study's settings, under the same guard as `set_up`."""
+    with _saying_what_is_at_stake(belt):
+        belt.erase(force=force)
+
+
+def mark_dose(belt: Belt, label: str = "") -> None:
+    """Mark a dose now. An unset clock is set first, so that the mark has a time."""
+    if not belt.info().clock_is_set:
+        belt.set_clock()
+    belt.mark_dose(label)
+
+
+def new_passkey() -> int:
+    """Six random digits."""
+    return secrets.randbelow(1_000_000)
+
+
+def _local_zone() -> str:
+    try:
+        name = tzlocal.get_localzone_name()
+    except (LookupError, ValueError, OSError):
+        name = None
+    return name if name and find_zone(name) else f"{datetime.now().astimezone():%z}"
+
+
+@contextmanager
+def _saying_what_is_at_stake(belt: Belt) -> Iterator[None]:
+    """A belt records on a desk too, and its keeper needs to tell that from a patient's week."""
+    try:
+        yield
+    except Refused as refusal:
+        if refusal.code == "not_downloaded":
+            refusal.args = (
+                f"the belt holds records that have not been downloaded ({_at_stake(belt)}): run "
+                "`beltline download` first, or add --force to destroy them",
+            )
+        raise
+
+
+def _at_stake(belt: Belt) -> str:
+    info = belt.info()
+    if info.end - info.acknowledged > _WORTH_READING:
+        return f"about {info.end - info.acknowledged:,}"
+    records = belt.records(info.acknowledged)
+    worn = [record.fields["worn"] for record in records if record.kind == "minute"]
+    doses = sum(record.kind == "dose" for record in records)
+    return f"{counted(len(worn), 'minute')}, {sum(worn)} worn, and {counted(doses, 'dose')}"

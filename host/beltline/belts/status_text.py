@@ -1,0 +1,87 @@
+"""A belt's status, and its records as they come, in words."""
+
+from datetime import UTC, datetime
+
+from beltline.device import Info, Record
+from beltline.device.belt import CLOCK_TOLERANCE_NS
+from beltline.diary import event_text, utc_times
+from beltline.engine import events
+from beltline.summary.formatting import RULES, printable
+from beltline.util.text import aligned, counted
+from beltline.util.zones import find_zone
+
+_MINUTES_A_DAY = 1440
+
+
+def status(info: Info, now_ns: int) -> str:
+    """What `beltline info` prints. `now_ns` is this computer's clock."""
+    threshold = RULES[info.threshold_rule]
+    battery = "unknown"
+    if info.battery_mv is not None:
+        battery = f"{info.battery_percent}%, {info.battery_mv / 1000:.2f} V"
+    waiting = info.end - max(info.first, info.acknowledged)
+    room = f"about {info.room / _MINUTES_A_DAY:.1f} days"
+    rows = {
+        "Belt": f"{info.serial} ({info.board}), firmware {info.firmware}",
+        "Model": f"{info.model_hash:08x}",
+        "Wearer": info.pseudonym or "no pseudonym",
+        "Zone": info.zone or "not set",
+        "Clock": _clock(info, now_ns),
+        "Sensor": f"{info.rate_hz:.2f} Hz" if info.rate_hz else "no samples are coming",
+        "Battery": battery,
+        "Threshold": f"{info.threshold:.2f} m/s², {threshold}" if info.threshold else threshold,
+        "To download": f"up to {counted(waiting, 'record')}" if waiting else "nothing",
+        "Room": "FULL: minutes are being lost, so download now" if info.full else room,
+        "Bluetooth": "on" if info.has_passkey else "off until a passkey is set",
+    }
+    if "raw" in info.options:
+        rows["Card"] = event_text.card(info.card)
+    if info.testing:
+        rows["Test mode"] = "recording is paused"
+    if info.erasing:
+        rows["Erasing"] = "the last study is still being wiped"
+    return "\n".join(aligned((name, printable(value)) for name, value in rows.items()))
+
+
+def line(record: Record, zone: str) -> str:
+    """What `beltline live` prints for a record. Verdicts are the belt's own, made at the time."""
+    fields = record.fields
+    match record.kind:
+        case "minute":
+            text = _minute(record)
+        case "freeze":
+            text = f"freeze of {fields['length_ms'] / 1000:.0f} s"
+        case "dose":
+            text = f"dose {fields['label']}".rstrip()
+        case "event":
+            text = f"{utc_times.logged(record)}: {event_text.detail(record)}"
+        case _:
+            return "a record of a newer kind: upgrade Beltline"
+    when = "time unknown" if record.era else f"{_local(utc_times.time_ns(record), zone):%F %H:%M}"
+    return printable(f"{when:<18}{text}")
+
+
+def _minute(record: Record) -> str:
+    minute = record.fields
+    if not minute["worn"]:
+        return "not worn"
+    fluency = f"{minute['fluency_q8'] / 256:.2f}" if minute["strides"] else "-"
+    return (
+        f"steps {minute['steps']:<4}fluency {fluency:<6}"
+        f"bradykinesia {events.VERDICTS[minute['bradykinesia']]:<8}"
+        f"dyskinesia {events.VERDICTS[minute['dyskinesia']]:<8}"
+        f"posture {events.POSTURES[minute['posture']]}"
+    )
+
+
+def _local(time_ns: int, zone: str) -> datetime:
+    return datetime.fromtimestamp(time_ns // 10**9, find_zone(zone or "UTC") or UTC)
+
+
+def _clock(info: Info, now_ns: int) -> str:
+    if not info.clock_is_set:
+        return "unset since the power was lost: download before it is lost again"
+    text, ahead_ns = f"{_local(info.clock_ns, info.zone):%F %T %Z}", info.clock_ns - now_ns
+    if abs(ahead_ns) > CLOCK_TOLERANCE_NS:
+        text += f", {event_text.clock_error(ahead_ns / 1e9)}"
+    return text

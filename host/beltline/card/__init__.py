@@ -1,4 +1,0 @@
-"""The raw signal that a belt logs to its card. docs/card.md gives the format.
-
-`beltline.read` takes its samples, and `beltline.card.replay.verify` checks a diary against it.
-"""

@@ -1,0 +1,159 @@
+"""The stages in order: the twin of firmware/core/core.c, a whole run at a time."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from beltline.engine import events
+from beltline.engine.events import HOP, SECOND, TICK_NS, WINDOW_SAMPLES, Events, Records, records
+from beltline.engine.operations import Operation
+from beltline.engine.reference import (
+    bands,
+    bradykinesia,
+    contacts,
+    dyskinesia,
+    freezing,
+    frozen,
+    posture,
+    resample,
+    rest,
+    spectrum,
+    state,
+    steps,
+    strides,
+    walking,
+    wear,
+)
+from beltline.engine.reference.fixed import Ints, ints
+from beltline.engine.reference.minutes import Count, Tally
+from beltline.engine.reference.resample import Run
+from beltline.model import Model, load_model
+
+_BATCH = 512
+
+Found = Iterator[tuple[str, Records]]
+
+
+def run(
+    operations: Iterable[Operation],
+    model: Model | None = None,
+    *,
+    trace: bool = False,
+    tuning: bytes | None = None,
+) -> Events:
+    """Play the operations, and return all that the core would report."""
+    model = load_model(model)
+    found = {kind: [np.zeros(0, dtype)] for kind, dtype in events.DTYPES.items()}
+    tally = Tally()
+    for stretch in resample.runs(operations):
+        for kind, part in _measure(stretch, model, tally.counter(stretch)):
+            if trace or kind not in ("samples", "spectra"):
+                found[kind].append(part)
+    minutes = judged(tally.minutes(), model, tuning or bytes(events.TUNING.itemsize))
+    joined = {kind: np.concatenate(parts) for kind, parts in found.items()}
+    return {**joined, "minutes": minutes, "periods": state.periods(minutes)}
+
+
+def _measure(run: Run, model: Model, count: Count) -> Found:
+    count(np.arange(len(run.samples)), samples=1, clipped=run.clipped)
+    firsts = np.arange(len(run.samples) // HOP) * HOP
+    hops = run.samples[: len(firsts) * HOP].reshape(-1, HOP, 3).swapaxes(1, 2)
+    yield "samples", records(events.SAMPLES, start_ns=run.time_ns(firsts), axes=hops)
+
+    jerk_q6 = rest.jerk_q6(run.samples)
+    moving = jerk_q6 > model.thresholds.moving_q6
+    count(firsts + HOP - 1, jerk=jerk_q6.sum(axis=1), jerk_samples=HOP // 2)
+    count(firsts + HOP - 1, moving_jerk=(jerk_q6 * moving).sum(1), moving_samples=moving.sum(1))
+
+    batches = [np.zeros(0, events.WINDOW)]
+    for first in range(0, len(firsts) - 1, _BATCH):
+        batch, spectra = _windows(run, firsts[:-1][first : first + _BATCH], model, count)
+        batches.append(batch)
+        yield "spectra", spectra
+    windows = np.concatenate(batches)
+    count(firsts[1:] + HOP - 1, posture_changes=posture.changes(windows, model.thresholds))
+    yield "windows", windows
+
+    episodes = _freezing(run, model, count)
+    yield from episodes.items()
+    frozen_s = frozen.seconds(run, episodes.get("freezes", np.zeros(0, events.SPAN)))
+    count(frozen.settled_at(np.arange(len(frozen_s))), frozen_s=frozen_s)
+
+    for walk in steps.walks(contacts.find(run.samples, windows)):
+        yield from _steps(run, walk, count)
+        yield "strides", _strides(run, walk, frozen_s, count)
+
+
+def _windows(run: Run, firsts: Ints, model: Model, count: Count) -> tuple[Records, Records]:
+    samples = run.samples[firsts[:, None] + np.arange(WINDOW_SAMPLES)].swapaxes(1, 2)
+    transform = spectrum.transform(samples)
+    window = {"start_ns": run.time_ns(firsts), **bands.measure(transform)}
+    window["up_q14"], window["gravity"] = posture.gravity(samples)
+    window["features"] = walking.features(transform, window["up_q14"])
+    window["walking_score_q12"] = walking.score_q12(window, model)
+    window["walking"] = ints(window["walking_score_q12"] > 0)
+    window["dyskinesia"] = dyskinesia.of_windows(window, model)
+    window["peak_bin"] = rest.peak_bin(transform)
+    window["noisy"] = wear.noisy(window, model.thresholds)
+    count(
+        firsts + WINDOW_SAMPLES - 1,
+        windows=1,
+        judged_windows=window["dyskinesia"] != events.UNKNOWN,
+        dyskinetic_windows=window["dyskinesia"] == events.YES,
+        pf4_windows=window["peak_bin"] >= rest.FIRST_BIN_ABOVE_4_HZ,
+        noisy_windows=window["noisy"],
+        up=window["up_q14"],
+        excess=wear.excess_q8(window),
+    )
+    windows, spectra = (
+        records(dtype, **{name: window[name] for name in dtype.names or ()})
+        for dtype in (events.WINDOW, events.AMPLITUDES)
+    )
+    return windows, spectra
+
+
+def _freezing(run: Run, model: Model, count: Count) -> Events:
+    if model.freezing is None:
+        return {}
+    found, onsets_known = freezing.run(model.freezing, run.samples, run.first_ns)
+    count(onsets_known, freezes=1)
+    return found
+
+
+def _spans(run: Run, first: Ints, end: Ints, value: Ints) -> Records:
+    length_ms = (end - first) * TICK_NS // 1_000_000
+    return records(events.SPAN, start_ns=run.time_ns(first), length_ms=length_ms, value=value)
+
+
+def _steps(run: Run, walk: steps.Walk, count: Count) -> Found:
+    times_ns = run.time_ns(walk.sample)
+    yield "steps", records(events.STEP, time_ns=times_ns, side=walk.side, strength=walk.strength)
+    first = np.maximum(walk.sample[:1] - steps.USUAL_STEP, 0)
+    end = np.minimum(walk.sample[-1:] + steps.USUAL_STEP, len(run.samples))
+    yield "walks", _spans(run, first, end, ints([len(walk.sample)]))
+    durations = np.diff(walk.sample, prepend=walk.sample[0] - steps.USUAL_STEP)
+    count(walk.known, steps=1, walking_up=walk.up_q14, walking_samples=durations)
+
+
+def _strides(run: Run, walk: steps.Walk, frozen_s: Ints, count: Count) -> Records:
+    rows = strides.of_walk(walk)
+    first, end, known = rows[frozen.overlaps(frozen_s, rows[:, 0], rows[:, 1]) == 0].T
+    fluency_q8 = ints(
+        [strides.fluency_q8(run.samples[a:b]) for a, b in zip(first, end, strict=True)]
+    )
+    # A stride is let go at a whole second, once it is known and its own seconds are settled.
+    whole_second = (known // SECOND + 1) * SECOND - 1
+    released = np.maximum(whole_second, frozen.settled_at((end - 1) // SECOND))
+    count(released, strides=1, fluency=fluency_q8, fluency_squares=fluency_q8**2)
+    return _spans(run, first, end, fluency_q8)
+
+
+def judged(minutes: Records, model: Model, tuning: bytes) -> Records:
+    """The belt's own verdicts, each from what it had learnt by then."""
+    learnt, thresholds = np.frombuffer(tuning, events.TUNING)[0], model.thresholds
+    minutes["dyskinesia"] = dyskinesia.of_minutes(minutes, thresholds)
+    minutes["posture"] = posture.of_minutes(minutes, ints(learnt["upright"]))
+    minutes["smoothed_q8"] = smoothed = bradykinesia.smoothed_q8(minutes, thresholds.fluency_sd_q8)
+    so_far = bradykinesia.as_learnt(smoothed, learnt["histogram"].tolist(), int(learnt["set_q8"]))
+    minutes["bradykinesia"] = bradykinesia.verdicts(minutes, so_far, thresholds.margin_q8)
+    return minutes

@@ -1,0 +1,63 @@
+"""The freezing detector's part of a model: the values of `bl_freezing_model`.
+
+firmware/core/freezing.h gives each field's meaning.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+from beltline.errors import BeltlineError
+from beltline.model.network import Network
+from beltline.model.svm import Svm, check_range
+from beltline.util.cstruct import Struct
+
+BASELINE_FEATURES = 18
+
+_RANGES = {
+    "still_variance": (0, 2**32 - 1),
+    "onset_q8": (-(2**15), 2**15 - 1),
+    "release_q8": (-(2**15), 2**15 - 1),
+    "effort_q8": (-(2**15), 2**15 - 1),
+    "effort_s": (1, 2**16 - 1),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class FreezingModel:
+    """A network, or an SVM on the paper's features, and the rules that make scores into episodes.
+
+    The SVM has neither the stillness gate nor the effort gate.
+    """
+
+    classifier: Network | Svm
+    onset_q8: int = 0
+    release_q8: int = 0
+    still_variance: int = 0
+    effort_q8: int = 0
+    effort_s: int = 1
+
+    def __post_init__(self) -> None:
+        for name, (low, high) in _RANGES.items():
+            check_range(name, getattr(self, name), low, high)
+        if self.release_q8 > self.onset_q8:
+            raise BeltlineError("the freezing detector's release_q8 is above its onset_q8")
+        if isinstance(self.classifier, Svm) and self.classifier.features != BASELINE_FEATURES:
+            raise BeltlineError(f"the freezing baseline should take {BASELINE_FEATURES} features")
+
+    def _parts(self, classifier: Any) -> dict[str, Any]:
+        kind = "network" if isinstance(self.classifier, Network) else "baseline"
+        rules = {name: getattr(self, name) for name in _RANGES}
+        return {"network": None, "baseline": None, kind: classifier} | rules
+
+    def c_fields(self) -> Struct:
+        return Struct("bl_freezing_model", **self._parts(self.classifier.c_fields()))
+
+    def to_json(self) -> dict[str, Any]:
+        return self._parts(self.classifier.to_json())
+
+    @classmethod
+    def from_json(cls, content: dict[str, Any]) -> Self:
+        rules = {name: content[name] for name in _RANGES}
+        if content["network"] is None:
+            return cls(Svm.from_json(content["baseline"]), **rules)
+        return cls(Network.from_json(content["network"]), **rules)

@@ -1,0 +1,14 @@
+"""Text tables: CSV and its kin."""
+
+from pathlib import Path
+
+from beltline.readers.clocks.timeline import Signal
+from beltline.readers.options import Options
+from beltline.readers.source import Source
+from beltline.readers.tables.tabular import open_table
+from beltline.readers.tables.text import TextTable
+
+
+def open_signal(path: Path, options: Options) -> Signal:
+    """Open a text table, packed or not."""
+    return open_table(TextTable(Source.of(path), options.encoding), options)

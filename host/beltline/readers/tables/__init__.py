@@ -1,0 +1,1 @@
+"""Tables of samples and small typed sheets, as text or as workbooks."""

@@ -1,0 +1,1 @@
+"""Small tools that know nothing of Parkinson's disease: files, time, text and arrays."""

@@ -1,0 +1,1 @@
+"""Whole jobs that join several layers, as the commands run them."""

@@ -1,0 +1,173 @@
+"""The jobs of the commands that work a belt, and what they print."""
+
+import json
+import math
+import re
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, Literal
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+from beltline import device, diary, outputs, summary
+from beltline.belts import management, status_text
+from beltline.diary import transfer
+from beltline.errors import BeltlineError
+from beltline.util.text import counted
+from beltline.workflows.device_urls import connect
+
+_PLAIN_PROGRESS_S = 5
+
+
+def scan(seconds: float) -> None:
+    if not 0 < seconds <= 3600:
+        raise BeltlineError(f"--seconds is {seconds:g}: give a time above 0, up to 3600")
+    found = device.scan(seconds)
+    for belt in found:
+        print(f"ble:{belt.serial}  {belt.rssi_dbm} dBm")
+    if not found:
+        print("No belt in range. A belt advertises once it has a passkey, while no host has it.")
+
+
+def info(url: str, as_json: bool) -> None:
+    with connect(url) as belt:
+        found = belt.info()
+        if as_json:
+            # As the diary spells them; and JSON's numbers cannot hold 64 bits.
+            spelt = {"study": f"{found.study:016x}", "model_hash": f"{found.model_hash:08x}"}
+            print(json.dumps(asdict(found) | spelt, indent=1))
+        else:
+            print(status_text.status(found, belt.now_ns()))
+
+
+def setup(
+    url: str,
+    *,
+    pseudonym: str | None,
+    zone: str | None,
+    threshold: str | None,
+    passkey: str | None,
+    raw: bool | None,
+    update: bool,
+    force: bool,
+) -> None:
+    """Every argument is checked before the belt is changed."""
+    fluency = _threshold(threshold)
+    digits = None if passkey is None else _passkey(passkey)
+    if passkey is not None and url.startswith("ble:"):
+        raise device.Refused("wire_only")
+    if update and pseudonym is not None:
+        raise BeltlineError("a study keeps its pseudonym: for a new wearer, leave out --update")
+    options = None if raw is None else ["raw"] * raw
+    with connect(url) as belt:
+        if update:
+            management.update(belt, zone=zone, threshold=fluency, options=options)
+            print("Updated. The study goes on.")
+        else:
+            fixed = None if fluency == "auto" else fluency
+            management.set_up(
+                belt,
+                pseudonym or "",
+                zone=zone,
+                threshold=fixed,
+                options=options or (),
+                force=force,
+            )
+            print("A new study has begun.")
+        if passkey is not None:
+            belt.set_passkey(digits)
+            if digits is not None:
+                print(f"Passkey: {digits:06d}. Keep it: the belt never shows it.")
+        print(status_text.status(belt.info(), belt.now_ns()))
+
+
+def erase(url: str, force: bool) -> None:
+    with connect(url) as belt:
+        management.erase(belt, force=force)
+        while (found := belt.info()).erasing:
+            time.sleep(0.05)
+        print(f"Erased belt {found.serial}. `beltline setup` readies it for the next wearer.")
+
+
+def dose(url: str, label: str) -> None:
+    with connect(url) as belt:
+        management.mark_dose(belt, label)
+        print("Marked a dose.")
+
+
+def self_test(url: str) -> bool:
+    """Whether every part passed."""
+    with connect(url) as belt:
+        failed = belt.self_test()
+    print(f"Failed: {', '.join(failed)}. Was the belt lying still?" if failed else "Passed.")
+    return not failed
+
+
+def live(url: str, minutes: int | None) -> None:
+    with connect(url) as belt, suppress(KeyboardInterrupt):
+        found, seen = belt.info(), 0
+        with closing(belt.live()) as records:
+            print(f"Watching belt {found.serial}: a line a minute. Ctrl-C stops.", flush=True)
+            for record in records:
+                print(status_text.line(record, found.zone), flush=True)
+                seen += record.kind == "minute"
+                if seen == minutes:
+                    break
+
+
+def download(url: str, out: Path, **options: Any) -> None:
+    with connect(url) as belt, progress_bar() as progress:
+        done = diary.download(belt, out, progress=progress, **options)
+    show(done)
+
+
+def show(done: diary.Transfer) -> None:
+    """Print what a download brought."""
+    print(f"Added {counted(done.added, 'record')} to {done.path}", *done.notes, sep="\n")
+    print(summary.describe(done.summary))
+    print(f"Report: {done.path.parent / outputs.REPORT}")
+
+
+@contextmanager
+def progress_bar() -> Iterator[transfer.Progress]:
+    """A bar on a terminal; in a log, a line every few seconds."""
+    console = Console(stderr=True)
+    columns = "Downloading", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
+    bar = Progress(*columns, console=console, transient=True)
+    task, said = bar.add_task("", total=None), math.inf
+
+    def advance(done: int, total: int) -> None:
+        nonlocal said
+        if console.is_terminal:
+            bar.update(task, completed=done, total=total)
+            bar.start()  # Only now: pairing may have had to ask for the passkey.
+        elif done == 0:
+            said = time.monotonic()
+        elif time.monotonic() - said >= _PLAIN_PROGRESS_S:
+            said = time.monotonic()
+            print(f"Downloading: {done:,} of {total:,}", flush=True)
+
+    try:
+        yield advance
+    finally:
+        if console.is_terminal:
+            bar.stop()
+
+
+def _threshold(text: str | None) -> float | Literal["auto"] | None:
+    if text is None:
+        return None
+    try:
+        return "auto" if text.lower() == "auto" else float(text)
+    except ValueError:
+        raise BeltlineError(f"--threshold is {text!r}: give a fluency as 6.5, or auto") from None
+
+
+def _passkey(text: str) -> int | None:
+    if not re.fullmatch("[0-9]{6}|new|off", text):
+        raise BeltlineError("--passkey takes six digits, new for random ones, or off")
+    return None if text == "off" else management.new_passkey() if text == "new" else int(text)

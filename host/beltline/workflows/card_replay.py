@@ -1,0 +1,177 @@
+"""Repeating a belt's calls to its core, and comparing the minutes with those that it stored."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+import numpy as np
+
+from beltline import diary
+from beltline.device import Record
+from beltline.engine.core import Core
+from beltline.engine.operations import Push, Stamp, Start, Stop
+from beltline.errors import BeltlineError
+from beltline.model import Model, load_model
+from beltline.readers.formats.card.blocks import Block, nanoseconds
+from beltline.readers.formats.card.files import RawFile, blocks_of, open_studies
+from beltline.readers.options import Notes
+from beltline.readers.source import naming
+from beltline.schema import STRUCTS, Fields
+from beltline.util.text import counted
+
+_UNSTORED = 0xFFFFFFFF
+_FIELDS = [field.name for field in STRUCTS["minute"].fields]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Of the diary's `stored` minutes, `matched` were replayed and agree in every bit.
+
+    The replay stops at the first `difference`. `unchecked` lists the minutes that the card cannot
+    give again, and `undownloaded` counts those that it gives and the diary lacks.
+    """
+
+    stored: int
+    matched: int
+    difference: str | None
+    unchecked: list[Record]
+    undownloaded: int
+    warnings: list[str]
+
+    def lines(self) -> Iterator[str]:
+        """The verdict in words."""
+        if self.difference:
+            yield f"The diary differs from the replay at {self.difference}"
+            yield f"{counted(self.matched, 'minute')} matched before it"
+        else:
+            yield f"{self.matched:,} of {counted(self.stored, 'stored minute')} match bit for bit"
+            if self.unchecked:
+                yield (
+                    f"Not checked: {counted(len(self.unchecked), 'minute')} that the card cannot "
+                    f"replay, the first at {_when(self.unchecked[0])}"
+                )
+            if self.undownloaded:
+                yield f"Not in the diary: {counted(self.undownloaded, 'minute')} on the card"
+        yield from (f"warning: {warning}" for warning in self.warnings)
+
+
+def _when(minute: Record) -> str:
+    if minute.era:
+        return f"an unknown time (record {minute.number})"
+    moment = datetime.fromtimestamp(60 * minute.fields["minute"], UTC)
+    return f"{moment:%Y-%m-%d %H:%M} UTC (record {minute.number})"
+
+
+class _Replay:
+    """One core, from a `reset` on. Its minutes count once it has been given its memory."""
+
+    def __init__(self, model: Model) -> None:
+        self._core = Core(model)
+        self._waiting: deque[Fields] = deque()
+        self.in_step = False
+
+    def play(self, kind: str, body: bytes) -> None:
+        if kind == "samples":
+            self._core.play(Push(np.frombuffer(body, "<i2")))
+        elif kind == "stamp":
+            self._core.play(Stamp(nanoseconds(body)))
+        elif kind == "start":
+            self._core.play(Start(**STRUCTS["raw_start"].unpack(body)))
+        elif kind == "stop":
+            self._core.play(Stop())
+        elif kind == "finish":
+            self._core.finish()
+        elif kind == "memory":
+            self._recall(body)
+
+    def next_minute(self) -> Fields | None:
+        for minute in self._core.take()["minutes"]:
+            self._waiting.append({name: minute[name].tolist() for name in _FIELDS})
+        return self._waiting.popleft() if self._waiting else None
+
+    def _recall(self, memory: bytes) -> None:
+        try:
+            self._core.recall(memory)
+        except ValueError:
+            raise BeltlineError("holds values that no belt writes: copy the card again") from None
+        if not self.in_step:
+            self._core.take()
+            self.in_step = True
+
+
+def replayed_minutes(
+    blocks: Iterable[tuple[RawFile, Block, bool]], model: Model
+) -> Iterator[tuple[int, Fields | None]]:
+    """Each minute that can be made again, with its record number. None if the core made none."""
+    replay = None
+    for file, block, follows in blocks:
+        if not follows or file.model != model.hash:
+            replay = None
+        for kind, body in block.entries if file.model == model.hash else ():
+            if kind == "reset":
+                replay = _Replay(model)
+            elif replay and kind != "minute":
+                replay.play(kind, body)
+            elif replay and replay.in_step:
+                yield STRUCTS["raw_minute"].unpack(body)["record"], replay.next_minute()
+
+
+def _difference(record: Record, replayed: Fields | None) -> str | None:
+    if record.kind != "minute":
+        return f"record {record.number}: it should be a minute, and is a {record.kind}"
+    if replayed is None:
+        return f"{_when(record)}: the signal makes no minute there"
+    for name, value in replayed.items():
+        if record.fields[name] != value:
+            return f"{_when(record)}: {name} is {record.fields[name]}, and replays as {value}"
+    return None
+
+
+def _files_of(study: diary.Study, card: Path, model: Model, notes: Notes) -> list[RawFile]:
+    studies = open_studies(card, notes)
+    wanted = (int(study.serial, 16), int(study.id, 16))
+    files = next((files for files in studies if (files[0].serial, files[0].study) == wanted), None)
+    if files is None:
+        held = ", ".join(f"{f.pseudonym!r} on belt {f.serial:08X}" for f, *_ in studies)
+        raise BeltlineError(
+            f"holds another study ({held}) than the diary ({study.pseudonym!r} on belt "
+            f"{study.serial}): name the card that was worn with it"
+        )
+    if others := [file for file in files if file.model != model.hash]:
+        cause = f"made with model {others[0].model:08x}, not {model.hash:08x}: give it with --model"
+        if len(others) == len(files):
+            raise BeltlineError(f"was {cause}")
+        notes.warn("model", f"left out {counted(len(others), 'file')} {cause}")
+    return files
+
+
+def verify(
+    card: Path | str, diary_file: Path | str, model: Model | Path | str | None = None
+) -> Verdict:
+    """Replay a card, or one of its files, through the C core, and compare a diary's minutes."""
+    card, model, notes = Path(card), load_model(model), Notes()
+    stored = diary.read(diary_file)
+    records = {record.number: record for record in stored.records}
+    unchecked = {number: record for number, record in records.items() if record.kind == "minute"}
+    total, undownloaded, difference = len(unchecked), 0, None
+    with naming(card):
+        files = _files_of(stored.study, card, model, notes)
+        for number, minute in replayed_minutes(blocks_of(files, notes), model):
+            if number not in records:
+                undownloaded += number != _UNSTORED
+            elif difference := _difference(records[number], minute):
+                break
+            else:
+                unchecked.pop(number, None)
+        if len(unchecked) == total and not difference:
+            cure = (
+                "download the belt again"
+                if undownloaded
+                else "a replay needs a whole minute, and every file from the first"
+            )
+            why = "".join(f" ({warning})" for warning in notes.warnings)
+            raise BeltlineError(f"replays none of the diary's minutes{why}: {cure}")
+    matched = total - len(unchecked)
+    return Verdict(total, matched, difference, [*unchecked.values()], undownloaded, notes.warnings)

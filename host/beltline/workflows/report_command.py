@@ -1,0 +1,71 @@
+"""The job of `beltline report`: open one or two results, and write their page."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from beltline import report
+from beltline.analysis.rejudge import with_threshold
+from beltline.annotations import Reading, with_doses
+from beltline.errors import BeltlineError
+from beltline.report.page import Paper
+from beltline.result import Result
+from beltline.summary import Limits, describe, summarise
+from beltline.util.localtime import Clock
+from beltline.workflows import sources
+
+
+def run(
+    paths: Sequence[Path],
+    out: Path | None,
+    *,
+    pdf: bool,
+    paper: Paper,
+    doses: Path | None,
+    threshold: float | None,
+    wrist: Path | None,
+    limits: Limits,
+    reading: Reading,
+) -> str:
+    """Returns what to print."""
+    if pdf and len(paths) > 1 and paths[-1].suffix.lower() == ".pdf":  # As in `--pdf visit.pdf`.
+        *paths, named = paths
+        targets = [*(_targets(paths, out, pdf=False) if out else ()), named]
+    else:
+        targets = _targets(paths, out, pdf)
+    results = [sources.open_result(path) for path in paths]
+    if threshold is not None:
+        results = [with_threshold(result, threshold) for result in results]
+    if doses:
+        results = [with_doses(result, doses, reading) for result in results]
+    lanes = _wrist_lanes(wrist, results) if wrist else []
+    for target in targets:
+        if len(results) == 1:
+            report.write(results[0], target, limits=limits, lanes=lanes, paper=paper)
+        else:
+            report.write_comparison(results[0], results[1], target, limits=limits, paper=paper)
+    summaries = [describe(summarise(result, limits)) for result in results]
+    return "\n\n".join([*summaries, "\n".join(f"Report: {target}" for target in targets)])
+
+
+def _wrist_lanes(path: Path, results: Sequence[Result]) -> list[report.Lane]:
+    from beltline import wrist  # It brings scikit-learn, which a plain report does not wait for.
+
+    if len(results) > 1:
+        raise BeltlineError("--wrist goes with one recording: leave it out of a comparison")
+    lanes, clock = wrist.lanes(path), Clock(results[0].start)
+    middles_s = results[0].minutes["start_s"] + 30
+    if all(lane.values_at(middles_s, clock).isna().all() for lane in lanes):
+        raise BeltlineError(
+            f"{path} has no severity within the recording: check that both are of the same days"
+        )
+    return lanes
+
+
+def _targets(paths: Sequence[Path], out: Path | None, pdf: bool) -> list[Path]:
+    if out is None:
+        out = paths[-1] if paths[-1].is_dir() else paths[-1].parent
+    if out.is_dir() or out.suffix.lower() not in (".html", ".htm", ".pdf"):
+        if out.is_file():
+            raise BeltlineError(f"--out {out} is another kind of file: name an .html or a .pdf")
+        out /= "report.html" if len(paths) == 1 else "comparison.html"
+    return [out, out.with_suffix(".pdf")] if pdf and out.suffix.lower() != ".pdf" else [out]
