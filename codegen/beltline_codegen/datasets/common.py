@@ -28,6 +28,7 @@ class Trial:
     `person` is unique across the sets. `labels` holds a mask over the samples for each name that
     the set's loader lists; a sample in no mask is unlabelled. `contacts_s` are the reference's
     initial contacts in time order, and `contact_sides` says "left" or "right" for each.
+    `activity` is the set's own code for what the whole trial shows, where it has one.
     """
 
     dataset: str
@@ -39,6 +40,7 @@ class Trial:
     contacts_s: Floats = field(default_factory=lambda: np.empty(0))
     contact_sides: tuple[str, ...] = ()
     medication: str | None = None
+    activity: str | None = None
 
     @property
     def time_s(self) -> Floats:

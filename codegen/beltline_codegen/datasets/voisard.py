@@ -23,30 +23,37 @@ def voisard(root: Path | str) -> list[Trial]:
     for path in find_files(set_folder(root, "voisard"), "*_lb.txt"):
         name = stem(path).removesuffix("_lb")
         with parsing(path):
-            acc_g = _signal(path)
-        notes_path = find_files(path.parent, f"{name}.json")[0]
-        with parsing(notes_path):
-            text = notes_path.read_bytes()
-            notes = json.loads(gzip.decompress(text) if notes_path.suffix == ".gz" else text)
-            labels = {
-                label: mask_of([np.divide(notes[key], RATE_HZ)], len(acc_g), RATE_HZ)
-                for label, key in (("walking", "TrialBoundaries"), ("u_turn", "UTurnBoundaries"))
-            }
-            contacts = sorted(
-                (heel_strike / RATE_HZ, side.lower())
-                for side in ("Left", "Right")
-                for _, heel_strike in notes[f"{side}FootEvents"]
-            )
-            person = f"voisard/{notes['Subject']}"
-        times_s = np.array([time_s for time_s, _ in contacts])
-        sides = tuple(side for _, side in contacts)
+            acc_g = read_signal(path)
         trials.append(
-            Trial("voisard", person, f"voisard/{name}", acc_g, RATE_HZ, labels, times_s, sides)
+            walk_trial("voisard", name, acc_g, find_files(path.parent, f"{name}.json")[0])
         )
     return trials
 
 
-def _signal(path: Path) -> Floats:
+def walk_trial(dataset: str, name: str, acc_g: Floats, notes_path: Path) -> Trial:
+    """One walk with the gait events of its JSON file. Without a subject there, it is a person."""
+    with parsing(notes_path):
+        text = notes_path.read_bytes()
+        notes = json.loads(gzip.decompress(text) if notes_path.suffix == ".gz" else text)
+        swings = {side: notes[f"{side.title()}FootEvents"] for side in ("left", "right")}
+        contacts = sorted((end / RATE_HZ, side) for side in swings for _, end in swings[side])
+        events = np.concatenate(list(swings.values()))
+        bounds = {
+            "walking": notes.get("TrialBoundaries", [events.min(), events.max()]),
+            "u_turn": notes["UTurnBoundaries"],
+        }
+        labels = {
+            label: mask_of([np.divide(span, RATE_HZ)], len(acc_g), RATE_HZ)
+            for label, span in bounds.items()
+        }
+    person = f"{dataset}/{notes.get('Subject', name)}"
+    times_s = np.array([time_s for time_s, _ in contacts])
+    sides = tuple(side for _, side in contacts)
+    return Trial(dataset, person, f"{dataset}/{name}", acc_g, RATE_HZ, labels, times_s, sides)
+
+
+def read_signal(path: Path) -> Floats:
+    """The acceleration in an XSens text file, in g, with its dropped packets interpolated."""
     table = pd.read_csv(path, sep="\t", skiprows=1)
     counter = np.unwrap(table["PacketCounter"].to_numpy(float), period=COUNTER_PERIOD)
     places, rows = np.unique(counter - counter[0], return_index=True)
