@@ -24,7 +24,7 @@ _START_NS = 1_750_000_000 * 10**9
 _BOOT_S = 4
 _SETTLE_S = 40  # until the serial port has gone back to sleep
 _LEAD_S = 8  # of a signal, to fill the windows
-_DIARY_OFFSET = 0x1_0000
+_DIARY_OFFSET = 0x1_8000
 
 States = Counter[tuple[str, str]]
 """Seconds, by part and state."""

@@ -80,7 +80,7 @@ def test_a_compile_error_names_its_line(small_project):
 
 
 def test_an_image_that_would_reach_the_diary_does_not_link(small_project, toolchain):
-    source = "const char big[65536] = {1}; const char *volatile p; void run(void) { p = big; }"
+    source = "const char big[98304] = {1}; const char *volatile p; void run(void) { p = big; }"
     with pytest.raises(BeltlineError, match="IMAGE"):
         build(description=small_project(source), toolchain=toolchain)
 

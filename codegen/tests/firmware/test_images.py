@@ -17,7 +17,7 @@ from beltline_codegen.firmware.flashing import upload_arguments
 from beltline_codegen.firmware.sizes import measure
 
 BOARDS = ["sensortile", "nucleo"]
-DIARY_START = 0x0801_0000
+DIARY_START = 0x0801_8000
 
 
 @pytest.mark.parametrize("board", BOARDS)
@@ -25,8 +25,8 @@ def test_the_image_builds_cleanly_within_its_budgets(board, toolchain):
     image = build(board, toolchain=toolchain)
     sizes = measure(image.elf)
     assert image.warnings == ""
-    assert sizes.flash_bytes <= 64 * 1024
-    assert sizes.ram_bytes <= 24 * 1024
+    assert sizes.flash_bytes <= 96 * 1024
+    assert sizes.ram_bytes <= 32 * 1024
     assert sizes.stack_bytes <= sizes.stack_reserved_bytes
     assert sizes.forbidden == ()
 

@@ -62,7 +62,7 @@ def test_a_stack_without_a_bound_is_refused(image_of, source, why):
         ("volatile float x; void run(void) { x *= x; }", "floating point"),
         ("volatile double x; volatile int n; void run(void) { x = n; }", "floating point"),
         ("FRAME(_sbrk, 4, ) FRAME(run, 4, _sbrk())", "_sbrk"),
-        ("volatile char big[24576]; void run(void) { big[9] = 1; }", "RAM takes"),
+        ("volatile char big[32768]; void run(void) { big[9] = 1; }", "RAM takes"),
         ("FRAME(run, 6000, )", "stack takes"),
     ],
 )

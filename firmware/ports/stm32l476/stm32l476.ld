@@ -1,8 +1,8 @@
-/* The image has the first 64 KB of flash and the diary has the rest, so flashing cannot touch it. */
+/* The image has the first 96 KB of flash, and the store of settings and records has the rest. */
 MEMORY
 {
-    IMAGE (rx) : ORIGIN = 0x08000000, LENGTH = 64K
-    DIARY (r)  : ORIGIN = 0x08010000, LENGTH = 960K
+    IMAGE (rx) : ORIGIN = 0x08000000, LENGTH = 96K
+    DIARY (r)  : ORIGIN = 0x08018000, LENGTH = 928K
     RAM (rw)   : ORIGIN = 0x20000000, LENGTH = 96K
 }
 

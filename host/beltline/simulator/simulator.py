@@ -16,7 +16,7 @@ from beltline.schema import CONSTANTS, ENUMS
 
 LINKS = {"wire": 0, "radio": 1}
 TEARS = ("nothing", "bits", "fault", "blank", "weak")
-PAGES = 480
+PAGES = 464
 _PAGE_BYTES = 2048
 _PERIOD_NS = 600 * 10**9
 # Few enough requests at once that their answers fit the port's outbox.
