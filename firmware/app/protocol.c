@@ -4,6 +4,7 @@
 #include "journal.h"
 #include "recorder.h"
 #include "test_mode.h"
+#include "wearer.h"
 
 #include <stddef.h>
 
@@ -25,6 +26,8 @@ typedef union {
     bl_set_live_message set_live;
     bl_mark_dose_message mark_dose;
     bl_test_begin_message test_begin;
+    bl_add_mark_message add_mark;
+    bl_get_worn_message get_worn;
 } request;
 
 static const bl_layout *const layouts[] = {
@@ -37,6 +40,8 @@ static const bl_layout *const layouts[] = {
     [BL_MESSAGE_SET_LIVE] = &bl_set_live_layout,
     [BL_MESSAGE_MARK_DOSE] = &bl_mark_dose_layout,
     [BL_MESSAGE_TEST_BEGIN] = &bl_test_begin_layout,
+    [BL_MESSAGE_ADD_MARK] = &bl_add_mark_layout,
+    [BL_MESSAGE_GET_WORN] = &bl_get_worn_layout,
 };
 
 static void send(const bl_app *app, bl_link link, uint8_t type, uint16_t tag,
@@ -166,6 +171,14 @@ static void dispatch(bl_app *app, bl_link link, const bl_frame *frame, const req
     case BL_MESSAGE_MARK_DOSE:
         error = bl_command_mark_dose(app, &body->mark_dose);
         break;
+    case BL_MESSAGE_ADD_MARK:
+        error = bl_wearer_add_mark(app, &body->add_mark);
+        break;
+    case BL_MESSAGE_GET_WORN: {
+        const bl_worn_message worn = bl_wearer_worn(app, &body->get_worn);
+        send(app, link, BL_MESSAGE_WORN, tag, &bl_worn_layout, &worn);
+        return;
+    }
     case BL_MESSAGE_SELF_TEST:
         value = bl_command_self_test(app);
         break;
@@ -189,7 +202,7 @@ static void dispatch(bl_app *app, bl_link link, const bl_frame *frame, const req
 
 static void answer(bl_app *app, bl_link link, const bl_frame *frame, bl_frame_status status) {
     const uint8_t type = frame->head.type;
-    const bl_layout *layout = type <= BL_MESSAGE_TEST_BEGIN ? layouts[type] : NULL;
+    const bl_layout *layout = type < sizeof layouts / sizeof layouts[0] ? layouts[type] : NULL;
     app->sessions[link].read_end = 0;
     if (status == BL_FRAME_TOO_LONG) {
         send_outcome(app, link, frame->head.tag, BL_ERROR_TOO_LONG, 0);

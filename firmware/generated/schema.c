@@ -56,6 +56,15 @@ static const bl_field dose_fields[] = {
 };
 const bl_layout bl_dose_layout = {dose_fields, 3, 27, sizeof(bl_dose)};
 
+static const bl_field mark_fields[] = {
+    BL_MEMBER(bl_mark, time_ms, 48, 1),
+    BL_MEMBER(bl_mark, id, 48, 1),
+    BL_MEMBER(bl_mark, what, 8, 1),
+    BL_MEMBER(bl_mark, age_ms, 40, 1),
+    BL_MEMBER(bl_mark, phone_ms, 48, 1),
+};
+const bl_layout bl_mark_layout = {mark_fields, 5, 24, sizeof(bl_mark)};
+
 static const bl_field event_fields[] = {
     BL_MEMBER(bl_event, time_ms, 48, 1),
     BL_MEMBER(bl_event, what, 8, 1),
@@ -157,6 +166,13 @@ static const bl_field raw_clock_fields[] = {
 };
 const bl_layout bl_raw_clock_layout = {raw_clock_fields, 1, 8, sizeof(bl_raw_clock)};
 
+static const bl_field saved_head_fields[] = {
+    BL_MEMBER(bl_saved_head, phone_ms, 48, 1),
+    BL_MEMBER(bl_saved_head, info_bytes, 16, 1),
+    BL_MEMBER(bl_saved_head, records, 32, 1),
+};
+const bl_layout bl_saved_head_layout = {saved_head_fields, 3, 12, sizeof(bl_saved_head)};
+
 static const bl_field frame_head_fields[] = {
     BL_MEMBER(bl_frame_head, version, 8, 1),
     BL_MEMBER(bl_frame_head, type, 8, 1),
@@ -234,6 +250,22 @@ static const bl_field test_stamp_fields[] = {
 };
 const bl_layout bl_test_stamp_layout = {test_stamp_fields, 1, 8, sizeof(bl_test_stamp_message)};
 
+static const bl_field add_mark_fields[] = {
+    BL_MEMBER(bl_add_mark_message, study, 64, 1),
+    BL_MEMBER(bl_add_mark_message, first, 32, 1),
+    BL_MEMBER(bl_add_mark_message, id, 48, 1),
+    BL_MEMBER(bl_add_mark_message, what, 8, 1),
+    BL_MEMBER(bl_add_mark_message, age_ms, 40, 1),
+    BL_MEMBER(bl_add_mark_message, phone_ms, 48, 1),
+};
+const bl_layout bl_add_mark_layout = {add_mark_fields, 6, 30, sizeof(bl_add_mark_message)};
+
+static const bl_field get_worn_fields[] = {
+    BL_MEMBER(bl_get_worn_message, age_ms, 32, 1),
+    BL_MEMBER(bl_get_worn_message, phone_ms, 48, 1),
+};
+const bl_layout bl_get_worn_layout = {get_worn_fields, 2, 10, sizeof(bl_get_worn_message)};
+
 static const bl_field done_fields[] = {
     BL_MEMBER(bl_done_message, value, 32, 1),
 };
@@ -284,3 +316,8 @@ static const bl_field test_output_fields[] = {
     BL_MEMBER(bl_test_output_message, kind, 8, 1),
 };
 const bl_layout bl_test_output_layout = {test_output_fields, 2, 5, sizeof(bl_test_output_message)};
+
+static const bl_field worn_fields[] = {
+    BL_MEMBER(bl_worn_message, minutes, 16, 1),
+};
+const bl_layout bl_worn_layout = {worn_fields, 1, 2, sizeof(bl_worn_message)};

@@ -19,12 +19,23 @@
 #define BL_SAMPLES_PER_FRAME 80U
 #define BL_RAW_VERSION 1U
 #define BL_BLOCK_BYTES 512U
+#define BL_SAVED_VERSION 1U
 
 enum {
     BL_RECORD_MINUTE = 1,
     BL_RECORD_FREEZE = 2,
     BL_RECORD_DOSE = 3,
     BL_RECORD_EVENT = 4,
+    BL_RECORD_MARK = 9,
+};
+
+enum {
+    BL_MARKED_DOSE = 1,
+    BL_MARKED_ON = 2,
+    BL_MARKED_OFF = 3,
+    BL_MARKED_ON_DYSKINESIA = 4,
+    BL_MARKED_ASLEEP = 5,
+    BL_MARKED_UNDO = 6,
 };
 
 enum {
@@ -131,12 +142,15 @@ enum {
     BL_MESSAGE_TEST_STAMP = 19,
     BL_MESSAGE_TEST_STOP = 20,
     BL_MESSAGE_TEST_END = 21,
+    BL_MESSAGE_ADD_MARK = 48,
+    BL_MESSAGE_GET_WORN = 49,
     BL_MESSAGE_DONE = 128,
     BL_MESSAGE_ERROR = 129,
     BL_MESSAGE_INFO = 130,
     BL_MESSAGE_RECORDS = 131,
     BL_MESSAGE_LIVE = 132,
     BL_MESSAGE_TEST_OUTPUT = 133,
+    BL_MESSAGE_WORN = 176,
 };
 
 /* The start of every record. */
@@ -166,6 +180,17 @@ typedef struct {
 } bl_dose;
 #define BL_DOSE_BYTES 27U
 extern const bl_layout bl_dose_layout;
+
+/* A button that the wearer pressed on the phone. */
+typedef struct {
+    uint64_t time_ms; /* When the belt stored it, on the belt's clock */
+    uint64_t id; /* Chosen at random by the phone */
+    uint8_t what; /* A `marked` value */
+    uint64_t age_ms; /* How long before `time_ms` it was pressed */
+    uint64_t phone_ms; /* When it was pressed, in UTC by the phone's clock */
+} bl_mark;
+#define BL_MARK_BYTES 24U
+extern const bl_layout bl_mark_layout;
 
 /* Something that happened to the belt. */
 typedef struct {
@@ -269,6 +294,15 @@ typedef struct {
 #define BL_RAW_CLOCK_BYTES 8U
 extern const bl_layout bl_raw_clock_layout;
 
+/* The start of a diary that the wearer's page saved. */
+typedef struct {
+    uint64_t phone_ms; /* UTC by the phone's clock when `info` arrived */
+    uint16_t info_bytes; /* The length of the `info` body that follows */
+    uint32_t records; /* The count of records after that */
+} bl_saved_head;
+#define BL_SAVED_HEAD_BYTES 12U
+extern const bl_layout bl_saved_head_layout;
+
 /* The start of every frame. */
 typedef struct {
     uint8_t version; /* The protocol version */
@@ -367,6 +401,26 @@ typedef struct {
 #define BL_TEST_STAMP_BYTES 8U
 extern const bl_layout bl_test_stamp_layout;
 
+/* Stores a `mark`, unless the belt holds one with this `id` and `what`. */
+typedef struct {
+    uint64_t study; /* From `info` */
+    uint32_t first; /* `info.end` before the first attempt to send it. The belt looks for it from there */
+    uint64_t id; /* Random */
+    uint8_t what; /* A `marked` value */
+    uint64_t age_ms; /* How long ago it was pressed */
+    uint64_t phone_ms; /* When it was pressed, in UTC by the phone's clock */
+} bl_add_mark_message;
+#define BL_ADD_MARK_BYTES 30U
+extern const bl_layout bl_add_mark_layout;
+
+/* Asks how long the belt was worn since a time in the last day. Answered by `worn`. */
+typedef struct {
+    uint32_t age_ms; /* How long ago that time was */
+    uint64_t phone_ms; /* The same time in UTC, for the minutes before a power loss */
+} bl_get_worn_message;
+#define BL_GET_WORN_BYTES 10U
+extern const bl_layout bl_get_worn_layout;
+
 /* The answer to every request that has no answer type of its own. */
 typedef struct {
     uint32_t value; /* In test mode, the `test_output` frames sent since `test_begin` */
@@ -427,5 +481,12 @@ typedef struct {
 } bl_test_output_message;
 #define BL_TEST_OUTPUT_BYTES 5U
 extern const bl_layout bl_test_output_layout;
+
+/* The time worn. */
+typedef struct {
+    uint16_t minutes; /* Stored minutes whose `worn` is 1 and whose time is known */
+} bl_worn_message;
+#define BL_WORN_BYTES 2U
+extern const bl_layout bl_worn_layout;
 
 #endif

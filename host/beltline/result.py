@@ -81,6 +81,11 @@ COLUMNS: dict[str, dict[str, str]] = {
         "time": "The same as a date and time",
         "label": "What was taken, as the user typed it",
     },
+    "feelings": {
+        "time_s": "When the wearer said how they felt",
+        "time": "The same as a date and time",
+        "state": "on, off, on_dyskinesia or asleep",
+    },
     "events": {
         "time_s": "When it happened; empty if unknown",
         "time": "The same as a date and time",
@@ -135,3 +140,4 @@ class Result:
     events: pd.DataFrame = field(default_factory=lambda: empty_table("events"))
     about: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    feelings: pd.DataFrame = field(default_factory=lambda: empty_table("feelings"))

@@ -1,6 +1,6 @@
 """What people write down beside a recording: diaries, doses and labelled intervals."""
 
-from beltline.annotations.diaries import diary_entries, open_diary
+from beltline.annotations.diaries import diary_entries, open_diary, own_entries
 from beltline.annotations.doses import with_doses
 from beltline.annotations.labels import labelled_intervals, open_labels
 from beltline.annotations.table import Reading
@@ -11,5 +11,6 @@ __all__ = [
     "labelled_intervals",
     "open_diary",
     "open_labels",
+    "own_entries",
     "with_doses",
 ]

@@ -62,3 +62,13 @@ def diary_entries(sheet: Sheet, result: Result, reading: Reading) -> pd.DataFram
         }
     )
     return entries[filled].drop_duplicates().sort_values("start_s", ignore_index=True)
+
+
+def own_entries(result: Result) -> pd.DataFrame:
+    """The feelings that the wearer marked on the phone, as `diary_entries` gives a paper diary.
+
+    Each holds for 15 minutes either side of its time, and ON with dyskinesia is ON.
+    """
+    time_s = result.feelings["time_s"].to_numpy(dtype=float)
+    states = ["on" if state == "on_dyskinesia" else state for state in result.feelings["state"]]
+    return pd.DataFrame({"start_s": time_s - HOLDS_S, "end_s": time_s + HOLDS_S, "state": states})

@@ -6,6 +6,7 @@ from beltline.device import Info, Record
 from beltline.device.belt import CLOCK_TOLERANCE_NS
 from beltline.diary import event_text, utc_times
 from beltline.engine import events
+from beltline.schema import ENUMS
 from beltline.summary.formatting import RULES, printable
 from beltline.util.text import aligned, counted
 from beltline.util.zones import find_zone
@@ -53,6 +54,8 @@ def line(record: Record, zone: str) -> str:
             text = f"freeze of {fields['length_ms'] / 1000:.0f} s"
         case "dose":
             text = f"dose {fields['label']}".rstrip()
+        case "mark":
+            text = f"the wearer marked {ENUMS['marked'].name(fields['what'])}"
         case "event":
             text = f"{utc_times.logged(record)}: {event_text.detail(record)}"
         case _:

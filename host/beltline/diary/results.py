@@ -13,7 +13,7 @@ import pandas as pd
 from beltline import outputs
 from beltline.analysis import tables
 from beltline.device import Record
-from beltline.diary import event_text
+from beltline.diary import event_text, marks
 from beltline.diary.file import FILE_NAME, DiaryFile, Study
 from beltline.diary.utc_times import MOST_SLACK_NS, Run, logged, place, step_ns, time_ns
 from beltline.engine import events
@@ -85,13 +85,16 @@ class Diary:
                 f"zone {self.study.zone!r} is unknown here" if zone is None else "zone is not set"
             )
             warnings.append(f"the belt's {cause}, so days are in UTC: give --tz to download")
-        doses = _doses(timed)
+        marked = marks.standing(timed)
+        doses = [(time, record.fields["label"]) for time, record in _doses(timed)]
+        if taken := [(time, "") for time, what in marked if what == "dose"]:
+            doses = sorted(doses + taken, key=lambda dose: (dose[0] is None, dose[0]))
+        felt = [mark for mark in marked if mark.what in marks.FEELINGS]
         log = [(time, record) for time, record in timed if record.kind == "event"]
         return replace(
             result,
-            doses=_timed_table(
-                doses, origin_ns, start, label=[r.fields["label"] for _, r in doses]
-            ),
+            doses=_timed_table(doses, origin_ns, start, label=[label for _, label in doses]),
+            feelings=_timed_table(felt, origin_ns, start, state=[what for _, what in felt]),
             events=_timed_table(
                 log,
                 origin_ns,
@@ -283,7 +286,10 @@ def _doses(timed: Timed) -> Timed:
 
 
 def _timed_table(
-    rows: Timed, origin_ns: int | None, start: datetime | None, **texts: Sequence[str]
+    rows: Sequence[tuple[int | None, object]],
+    origin_ns: int | None,
+    start: datetime | None,
+    **texts: Sequence[str],
 ) -> pd.DataFrame:
     time_s = np.array([np.nan if t is None else (t - (origin_ns or 0)) / 1e9 for t, _ in rows])
     columns = {name: pd.Series(words, dtype=object) for name, words in texts.items()}

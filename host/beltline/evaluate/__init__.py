@@ -84,13 +84,16 @@ def evaluate(
     dyskinesia: Sequence[str | Path] = (),
     reading: Reading | None = None,
 ) -> Evaluation:
-    """Score (person, result) pairs against diaries, tables of dyskinesia labels, or both."""
-    tasks = [(MOTOR_STATE, diaries), (DYSKINESIA, dyskinesia)]
-    if not diaries and not dyskinesia:
+    """Score (person, result) pairs against diaries, tables of dyskinesia labels, or both.
+
+    A wearer who is in no diary is scored against the feelings that they marked on the phone.
+    """
+    tasks = [(t, paths) for t, paths in ((MOTOR_STATE, diaries), (DYSKINESIA, dyskinesia)) if paths]
+    if not tasks and any(len(result.feelings) for _, result in results):
+        tasks = [(MOTOR_STATE, ())]
+    if not tasks:
         raise BeltlineError("nothing to score against: give --diary, --dyskinesia or both")
-    return Evaluation(
-        [study(task, results, paths, reading or Reading()) for task, paths in tasks if paths]
-    )
+    return Evaluation([study(task, results, paths, reading or Reading()) for task, paths in tasks])
 
 
 def _aligned(table: Table) -> list[str]:

@@ -31,6 +31,7 @@ class Task:
     open_table: Callable[[str | Path, Reading], Sheet]
     spans: Callable[[Sheet, Result, Reading], pd.DataFrame]
     pair: Callable[[Result, pd.DataFrame], pd.DataFrame]
+    own_spans: Callable[[Result], pd.DataFrame] = lambda _: pd.DataFrame()
 
 
 MOTOR_STATE = Task(
@@ -44,6 +45,7 @@ MOTOR_STATE = Task(
     annotations.open_diary,
     annotations.diary_entries,
     pairs.against_diary,
+    annotations.own_entries,
 )
 DYSKINESIA = Task(
     "dyskinesia",
@@ -111,18 +113,25 @@ def study(
     paths: Sequence[str | Path],
     reading: Reading,
 ) -> Study:
-    """Score each result against the rows about it, in any of the tables."""
+    """Score each result against the rows about it, in any of the tables, or else its own marks."""
     sheets = [task.open_table(path, reading) for path in paths]
     matches: list[Match] = []
     notes, used = [], set()
     for name, result in named:
         theirs = [table.rows_about(sheet, result, name, len(named) == 1) for sheet in sheets]
         theirs = [sheet for sheet in theirs if len(sheet)]
-        if not theirs:
+        spans, person = task.own_spans(result), name
+        if theirs:
+            if len(spans):
+                notes.append(f"{name}’s table is used, and not the answers on the phone.")
+            used |= {(sheet.path, line) for sheet in theirs for line, _ in sheet.rows}
+            spans = pd.concat([task.spans(sheet, result, reading) for sheet in theirs])
+            person = table.filled_down(theirs[0], "person")[0] or name
+        elif len(spans):
+            notes.append(f"{name}’s diary is {counted(len(spans), 'answer')} on the phone.")
+        else:
             notes.append(f"No rows are about {name}, who is left out.")
             continue
-        used |= {(sheet.path, line) for sheet in theirs for line, _ in sheet.rows}
-        spans = pd.concat([task.spans(sheet, result, reading) for sheet in theirs])
         first_s, last_s = table.span_s(result)
         inside = (spans["end_s"] > first_s) & (spans["start_s"] < last_s)
         if not inside.any():
@@ -130,14 +139,15 @@ def study(
             continue
         if not inside.all():
             notes.append(f"Outside {name}’s recording: {counted((~inside).sum(), 'row')}.")
-        person = table.filled_down(theirs[0], "person")[0] or name
         _refuse_twice(person, result, matches)
         matches.append(Match(person, result, spans[inside], task.pair(result, spans[inside])))
     for sheet in sheets:
         notes += _notes_on(sheet, {line for path, line in used if path == sheet.path})
     if not matches:
         cure = "check its dates, --date-order and --tz"
-        if not used:
+        if not sheets:
+            cure = "give --diary"
+        elif not used:
             cure = "name each result as the table does, with PERSON=PATH"
         raise BeltlineError(f"nothing to score: {cure}. {' '.join(notes[:4])}")
     return Study(task, matches, notes)

@@ -10,7 +10,7 @@ from beltline.result import COLUMNS, Result
 from beltline.summary import DAY_COLUMNS, days
 from beltline.util.localtime import Clock
 
-DIARY_TABLES = ("periods", "minutes", "walks", "freezes", "doses", "events")
+DIARY_TABLES = ("periods", "minutes", "walks", "freezes", "doses", "feelings", "events")
 SIGNAL_TABLES = ("windows", "steps", "strides", "freeze_scores")
 
 _SHARED = {
