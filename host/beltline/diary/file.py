@@ -1,10 +1,9 @@
 """The diary file: one study's records in SQLite, as the belt sent them. See docs/belts.md."""
 
-import os
 import sqlite3
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Self
@@ -12,6 +11,7 @@ from typing import Self
 from beltline.device import Info, Record
 from beltline.device.records import RECORD_BYTES
 from beltline.errors import BeltlineError
+from beltline.util import atomic
 
 FILE_NAME = "diary.sqlite"
 APPLICATION_ID = int.from_bytes(b"BELT")
@@ -75,7 +75,7 @@ class DiaryFile:
     def __init__(self, path: Path, *, create: bool = False) -> None:
         self.path = path
         if create:
-            _make_folder(path.parent)
+            atomic.make_folder(path.parent)
         with self._explained():
             # Even a reader asks to write: it may have to roll back what a killed client began.
             address = f"{path.resolve().as_uri()}?mode={'rwc' if create else 'rw'}"
@@ -246,18 +246,3 @@ class DiaryFile:
             raise BeltlineError(f"cannot use {self.path} ({error}): {cure}, and retry") from error
         except UnicodeDecodeError as error:  # SQLite quotes a damaged schema in its complaint.
             raise self._damaged("its tables cannot be read") from error
-
-
-def _make_folder(folder: Path) -> None:
-    """SQLite syncs the diary's folder, but not that folder's own entry in its parent."""
-    missing = [
-        part for part in (folder.absolute(), *folder.absolute().parents) if not part.exists()
-    ]
-    folder.mkdir(parents=True, exist_ok=True)
-    for made in missing:
-        with suppress(OSError):  # Windows opens no folders, and needs no such sync.
-            handle = os.open(made.parent, os.O_RDONLY)
-            try:
-                os.fsync(handle)
-            finally:
-                os.close(handle)

@@ -1,8 +1,8 @@
-"""Writing a file so that a crash leaves the old one or the new one, never half of either."""
+"""Writing a file so that a crash or power cut leaves the old one or the new one, whole."""
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from beltline.errors import BeltlineError
@@ -10,18 +10,43 @@ from beltline.errors import BeltlineError
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a scratch path beside `path`, which takes its place if the block succeeds."""
-    path.parent.mkdir(parents=True, exist_ok=True)
+    """Yield a scratch path beside `path`, which takes its place if the block succeeds.
+
+    The contents reach the disk before the name does, and both before this returns.
+    """
+    make_folder(path.parent)
     scratch = path.with_name(f".{path.stem}.{os.getpid()}.part{path.suffix}")
     try:
         yield scratch
+        with scratch.open("rb+") as file:
+            os.fsync(file.fileno())
         scratch.replace(path)
+        sync_folder(path.parent)
     except OSError as error:
         if error.filename in (str(scratch), scratch):
             error.filename = str(path)  # The name that the user knows.
         raise
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def sync_folder(folder: Path) -> None:
+    """Put the folder's list of names on the disk."""
+    with suppress(OSError):  # Windows opens no folders, and needs no such sync.
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+def make_folder(folder: Path) -> None:
+    """Create a folder and its parents, so that they survive a power cut."""
+    folder = folder.absolute()
+    missing = [part for part in (folder, *folder.parents) if not part.exists()]
+    folder.mkdir(parents=True, exist_ok=True)
+    for made in missing:
+        sync_folder(made.parent)
 
 
 def check_folder(folder: Path) -> None:
