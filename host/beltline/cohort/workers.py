@@ -10,11 +10,14 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from typing import Any
 
 from beltline.cohort.job import Job, Outcome
 from beltline.errors import BeltlineError
+from beltline.version import __version__
 
 _CONNECT_S = 10
+_WORKERS_S = 30
 
 
 def on_processes(jobs: Sequence[Job], count: int) -> Iterator[Outcome]:
@@ -87,9 +90,40 @@ def on_cluster(jobs: Sequence[Job], address: str) -> Iterator[Outcome]:
     except (OSError, ValueError) as error:
         raise BeltlineError(f"no Dask scheduler answers at {address}: {error}") from None
     with client:
+        _check_workers(client, address)
         futures = dict(zip(client.map(Job.run, jobs, pure=False), jobs, strict=True))
         for future in distributed.as_completed(futures, loop=client.loop):
             try:
                 yield future.result()
-            except Exception as error:  # A killed worker, a lost scheduler, or no Beltline there.
+            except Exception as error:  # A killed worker, or a lost scheduler.
                 yield futures[future].failed(f"the cluster could not run it: {error!r}")
+
+
+def _check_workers(client: Any, address: str) -> None:
+    """Refuse a cluster that would wait for ever, or could not even unpack a job."""
+    if not client.nthreads():
+        print(f"Waiting up to {_WORKERS_S} s for a worker to join {address}", file=sys.stderr)
+        try:
+            client.wait_for_workers(1, timeout=_WORKERS_S)
+        except TimeoutError:
+            raise BeltlineError(
+                f"the Dask scheduler at {address} has no workers: start some with "
+                f"`dask worker {address}`, or leave out --scheduler"
+            ) from None
+
+    def installed() -> str | None:  # A local function is sent whole, and so needs no Beltline.
+        try:
+            from beltline.version import __version__ as theirs
+        except ImportError:
+            return None
+        return theirs
+
+    versions = {"the scheduler": client.run_on_scheduler(installed)}
+    versions |= {f"worker {name}": found for name, found in client.run(installed).items()}
+    for who, version in versions.items():
+        if version != __version__:
+            has = "no Beltline" if version is None else f"Beltline {version}"
+            raise BeltlineError(
+                f"{who} of the Dask cluster at {address} has {has}: install "
+                f"beltline=={__version__} on the scheduler and every worker"
+            )
