@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from typing import Any
 
 from beltline.device.channel import Channel
 from beltline.errors import BeltlineError
@@ -19,16 +20,6 @@ class Record:
 
     raw: bytes
 
-    @cached_property
-    def _head(self) -> Fields:
-        head = _HEAD.unpack(self.raw)
-        if head["version"] > CONSTANTS["format_version"]:
-            raise BeltlineError(
-                f"record {head['number']} has format version {head['version']} and this Beltline "
-                f"reads up to {CONSTANTS['format_version']}: upgrade Beltline"
-            )
-        return head
-
     @property
     def number(self) -> int:
         """Rises through the belt's life, with gaps."""
@@ -36,24 +27,41 @@ class Record:
 
     @property
     def kind(self) -> str:
-        """`minute`, `freeze`, `dose` or `event`."""
-        return ENUMS["record"].name(self._head["kind"])
+        """A `record` value of the schema, such as `minute`, `freeze`, `dose` or `event`."""
+        return _kind_of(self.raw[4])
 
     @property
     def era(self) -> int:
         """0 if the record's time is UTC; else it names one run of an unset clock."""
-        return int(self._head["era"])
+        return self.raw[5] | self.raw[6] << 8
 
     @property
     def model(self) -> int:
         """The low 16 bits of the hash of the model that made it."""
-        return int(self._head["model"])
+        return self.raw[7] | self.raw[8] << 8
 
     @cached_property
     def fields(self) -> Fields:
         """The body; empty for a kind from a later release."""
         known = self.kind in ENUMS["record"].numbers
         return STRUCTS[self.kind].unpack(self.raw[_HEAD.size :]) if known else {}
+
+    def field(self, name: str) -> Any:
+        """One of `fields`, without decoding the others."""
+        shift, field = STRUCTS[self.kind].places[name]
+        return field.decode(int.from_bytes(self.raw[_HEAD.size :], "little") >> shift)
+
+
+@cache
+def _kind_of(version_and_kind: int) -> str:
+    """A diary has tens of thousands of records, so their heads are read byte by byte."""
+    kind, version = divmod(version_and_kind, 16)
+    if version > CONSTANTS["format_version"]:
+        raise BeltlineError(
+            f"a record has format version {version} and this Beltline reads up to "
+            f"{CONSTANTS['format_version']}: upgrade Beltline"
+        )
+    return ENUMS["record"].name(kind)
 
 
 def fetch(channel: Channel, study: int, first: int, end: int) -> Iterator[tuple[int, list[Record]]]:

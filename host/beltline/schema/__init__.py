@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from importlib.resources import files
+from itertools import accumulate
 from typing import Any
 
 from beltline.errors import BeltlineError
@@ -85,6 +86,12 @@ class Layout:
     def size(self) -> int:
         """Bytes when packed."""
         return (sum(field.width for field in self.fields) + 7) // 8
+
+    @cached_property
+    def places(self) -> dict[str, tuple[int, Field]]:
+        """Each field by its name, with its first bit."""
+        shifts = accumulate((field.width for field in self.fields), initial=0)
+        return {f.name: (shift, f) for shift, f in zip(shifts, self.fields, strict=False)}
 
     def pack(self, values: Mapping[str, Any]) -> bytes:
         """Pack the fields; one that is left out is zero."""
