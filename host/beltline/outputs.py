@@ -48,7 +48,7 @@ def write(result: Result, folder: str | Path) -> dict[str, Any]:
         staged(folder / REPORT).write_text(report.html(result), encoding="utf-8")
         csvfile.write(days(result), staged(folder / _DAYS))
         for name, table in tables.items():
-            csvfile.write(table, staged(_path_of(folder, name)))
+            csvfile.write(_on_local_clock(table, Clock.of(result)), staged(_path_of(folder, name)))
         (folder / SUMMARY).unlink(missing_ok=True)
         for name in COLUMNS.keys() - tables.keys():
             _path_of(folder, name).unlink(missing_ok=True)
@@ -118,6 +118,15 @@ def load(folder: str | Path) -> Result:
         raise
     except (KeyError, TypeError, ValueError) as error:
         raise _damaged(folder / SUMMARY, f"{error} is missing or wrong") from error
+
+
+def _on_local_clock(table: pd.DataFrame, clock: Clock) -> pd.DataFrame:
+    """In memory a column has one zone. In a file, each time has the offset that held then."""
+    for name in ("start", "time") if clock.changes else ():
+        if name in table:
+            local = clock.local_times(table[f"{name}_s"])
+            table = table.assign(**{name: [None if pd.isna(t) else t.isoformat() for t in local]})
+    return table
 
 
 def _path_of(folder: Path, table: str) -> Path:

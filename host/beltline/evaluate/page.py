@@ -88,7 +88,7 @@ def document(studies: Sequence[Study]) -> Document:
 
 def _over(task: Task, match: Match) -> Section:
     """For each day with a reference, its bar above the device's."""
-    clock, device = Clock(match.result.start), readings(match.result)
+    clock, device = Clock.of(match.result), readings(match.result)
     if task is DYSKINESIA:
         name, keys = "Labels", {key: _paint_name(key) for key in _DYSKINESIA_KEYS}
         start_s = match.pairs["start_s"].to_numpy(dtype=float)

@@ -136,7 +136,7 @@ def daily_table(result: Result, minutes: pd.DataFrame, summary: dict[str, Any]) 
         "lying_h": "Lying",
     }
     counts = {"steps": "Steps", "freezes": "Freezes", "doses": "Doses"}
-    clock = Clock(result.start)
+    clock = Clock.of(result)
     rows = [
         [
             day_name(clock, day),

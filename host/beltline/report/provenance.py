@@ -70,7 +70,7 @@ def events(result: Result) -> list[Section]:
     """Each event; or, when there are many, each kind with its count and its last time."""
     if result.events.empty:
         return []
-    times = Clock(result.start).times(result.events["time_s"].astype(float))
+    times = Clock.of(result).local_times(result.events["time_s"].astype(float))
     log = pd.DataFrame(
         {
             "when": [

@@ -122,7 +122,7 @@ def draw_states(figure: Figure, axis: ClockAxis, minutes: pd.DataFrame, y: float
 
 def timeline(result: Result, lanes: Sequence[Lane] = ()) -> list[Figure]:
     """Doses above each day's states; lying, dyskinesia, freezes and the lanes below."""
-    clock, minutes = Clock(result.start), readings(result)
+    clock, minutes = Clock.of(result), readings(result)
     axis = ClockAxis.around(minutes["clock_minute"])
     values = [lane.values_at(minutes["start_s"] + 30, clock) for lane in lanes]
     marks = _marks(result, clock)

@@ -27,11 +27,11 @@ _FAULT = re.compile("fault|full|watchdog", re.IGNORECASE)
 def summarise(result: Result, limits: Limits | None = None) -> dict[str, Any]:
     """Plain JSON, laid out in docs/outputs.md. A figure that was not measured is None."""
     limits = limits or Limits()
-    clock, minutes = Clock(result.start), readings(result)
+    clock, minutes = Clock.of(result), readings(result)
     first = last = None
     if len(minutes) and result.start is not None:
         ends_s = [minutes["start_s"].iloc[0], minutes["start_s"].iloc[-1] + 60]
-        first, last = (time.isoformat() for time in clock.times(ends_s))
+        first, last = (time.isoformat() for time in clock.local_times(ends_s))
     figures = {
         "total": totals(result, minutes),
         "per_day": average_day(result, minutes),

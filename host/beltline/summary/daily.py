@@ -107,7 +107,7 @@ def average_day(result: Result, minutes: pd.DataFrame) -> Totals:
 
 def days(result: Result) -> pd.DataFrame:
     """A row of `DAY_COLUMNS` for each local day that has samples."""
-    clock, minutes = Clock(result.start), readings(result)
+    clock, minutes = Clock.of(result), readings(result)
     dose_days = clock.wall_s(result.doses["time_s"].dropna()) // DAY_S
     rows = []
     for day in np.unique(minutes["day"]):

@@ -55,7 +55,7 @@ def readings(result: Result) -> pd.DataFrame:
     rows = containing(result.periods["start_s"], PERIOD_S, middle_s)
     state = np.append(period_readings(result.periods), "unknown")[rows]
     worn = minutes["worn"].to_numpy(dtype=bool)
-    day, second = np.divmod(Clock(result.start).wall_s(middle_s), DAY_S)
+    day, second = np.divmod(Clock.of(result).wall_s(middle_s), DAY_S)
     return minutes.assign(
         worn=worn,
         reading=np.where(worn, np.where(state == "not_worn", "unknown", state), "not_worn"),

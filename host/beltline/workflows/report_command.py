@@ -52,7 +52,7 @@ def _wrist_lanes(path: Path, results: Sequence[Result]) -> list[report.Lane]:
 
     if len(results) > 1:
         raise BeltlineError("--wrist goes with one recording: leave it out of a comparison")
-    lanes, clock = wrist.lanes(path), Clock(results[0].start)
+    lanes, clock = wrist.lanes(path), Clock.of(results[0])
     middles_s = results[0].minutes["start_s"] + 30
     if all(lane.values_at(middles_s, clock).isna().all() for lane in lanes):
         raise BeltlineError(
