@@ -38,3 +38,9 @@ def recordings_dir():
 def files_dir():
     """Real exports of other loggers."""
     return _data_folder("files")
+
+
+@pytest.fixture(scope="session")
+def faults_dir():
+    """Small inputs that are easy to misread."""
+    return _data_folder("faults")

@@ -1,6 +1,5 @@
 """Patients' motor diaries."""
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +7,8 @@ import pandas as pd
 
 from beltline.annotations import table
 from beltline.annotations.table import Reading
-from beltline.readers.tables.sheet import Sheet
+from beltline.readers.tables.sheet import Sheet, plain
+from beltline.readers.tables.worksheets import Worksheet
 from beltline.result import Result
 
 HOLDS_S = 15 * 60
@@ -28,20 +28,17 @@ _STATES = {
     "ON with troublesome dyskinesia": "on",
     "ON with non-troublesome dyskinesia": "on",
 }
-_RANGE = re.compile(r"(\d\d?[:.]\d\d(?: ?[ap]m)?) *(?:-|–|—|to) *(\d\d?[:.]\d\d(?: ?[ap]m)?)", re.I)
 
 
 def open_diary(path: str | Path, reading: Reading) -> Sheet:
     """A diary's rows, of one person or several. A time such as `08:00-08:30` is a start and end."""
     columns = table.END_COLUMNS | {"state": _STATE_COLUMN}
-    sheet = table.open_table(path, columns, ["state"], reading)
-    cells = sheet.text("time")
-    ranges = [_RANGE.fullmatch(cell) for cell in cells]
-    if not any(ranges):
-        return sheet
-    starts = [found[1] if found else cell for found, cell in zip(ranges, cells, strict=True)]
-    sheet = table.with_column(sheet, "time", starts)
-    return table.with_column(sheet, "end", [found[2] if found else "" for found in ranges])
+    return table.open_table(path, columns, ["state"], reading, _holds_states)
+
+
+def _holds_states(sheet: Worksheet) -> bool:
+    timed = {"time", "time_s", "date"} & {*sheet.places}
+    return bool(timed and {*map(plain, sheet.text("state"))} & {*map(plain, _STATES)})
 
 
 def diary_entries(sheet: Sheet, result: Result, reading: Reading) -> pd.DataFrame:

@@ -1,30 +1,56 @@
-"""What the typed tables share: whose rows they are, and where in a recording their times fall."""
+"""What the typed tables share: their columns, and where in a recording their times fall."""
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+import re
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from beltline.annotations.people import PERSON_HEADINGS, only, owners, rows_about, with_people
 from beltline.errors import BeltlineError
+from beltline.readers.tables import spans
+from beltline.readers.tables.headings import MISSING, Columns
 from beltline.readers.tables.sheet import Sheet, plain, read_sheet
+from beltline.readers.tables.spans import END_COLUMNS
+from beltline.readers.tables.twelve_hour import on_24_hour_clock
+from beltline.readers.tables.worksheets import Worksheet
 from beltline.result import Result
-from beltline.util.localtime import Clock
+from beltline.util.localtime import DAY_S, Clock
+from beltline.util.names import stem
+
+__all__ = [
+    "COLUMNS",
+    "END_COLUMNS",
+    "Reading",
+    "filled_down",
+    "intervals",
+    "only",
+    "open_table",
+    "owners",
+    "refuse",
+    "rows_about",
+    "seconds",
+    "span_s",
+    "stem",
+    "with_column",
+    "with_people",
+]
 
 Seconds = NDArray[np.float64]
-_PEOPLE = ("patient", "participant", "subject", "pseudonym")
 COLUMNS = {
-    "person": (*_PEOPLE, *(f"{word} id" for word in ("person", *_PEOPLE)), "id"),
+    "person": PERSON_HEADINGS,
     "recording": ("file", "filename"),
-    "date": ("day", "fecha", "datum"),
-    "time_s": ("start_s", "seconds", "onset_s"),
+    "date": ("day", "fecha", "datum", "start date"),
+    "time_s": ("start_s", "seconds", "onset_s", "start sec", "start seconds", "start time s"),
     "time": (
         *("datetime", "timestamp", "start", "start time", "from", "onset", "hour", "time slot"),
-        *("local time", "hora", "uhrzeit", "zeit", "heure"),
+        *("local time", "hora", "uhrzeit", "zeit", "heure", "begin", "started", "start datetime"),
+        *("time start", "onset time", "inicio", "beginn", "von", "début", "desde"),
     ),
 }
-END_COLUMNS = {"end_s": ("stop_s",), "end": ("end time", "to", "until", "stop")}
+filled_down, with_column = Sheet.filled_down, Sheet.with_column
 
 
 @dataclass(frozen=True)
@@ -39,12 +65,15 @@ class Reading:
 
 def open_table(
     path: str | Path,
-    columns: Mapping[str, Sequence[str]],
+    columns: Columns,
     required: Collection[str],
     reading: Reading,
+    suits: Callable[[Worksheet], bool] | None = None,
 ) -> Sheet:
-    """A table with times, and with `columns` besides the shared ones."""
-    sheet = read_sheet(path, COLUMNS | dict(columns), required=required, encoding=reading.encoding)
+    """A table with times, and with `columns` besides the shared ones. See `read_sheet`."""
+    sheet = read_sheet(
+        path, COLUMNS | dict(columns), required=required, encoding=reading.encoding, suits=suits
+    )
     if "time" not in sheet and "time_s" not in sheet:
         if "date" not in sheet:
             raise BeltlineError(
@@ -53,105 +82,87 @@ def open_table(
         sheet.places["time"] = sheet.places.pop("date")
     if not len(sheet):
         raise BeltlineError(f"{sheet.path.name} has no rows below its header: fill it in")
-    return sheet
-
-
-def filled_down(sheet: Sheet, key: str) -> list[str]:
-    """A column in which an empty cell repeats the one above."""
-    cells = sheet.text(key)
-    for row in range(1, len(cells)):
-        cells[row] = cells[row] or cells[row - 1]
-    return cells
-
-
-def with_column(sheet: Sheet, key: str, cells: Sequence[str]) -> Sheet:
-    """The table with a column added or replaced."""
-    width = max([len(sheet.header), *(len(row) for _, row in sheet.rows)])
-    rows = [
-        (line, [*row, *[""] * (width - len(row)), cell])
-        for (line, row), cell in zip(sheet.rows, cells, strict=True)
-    ]
-    return replace(sheet, rows=rows, places=sheet.places | {key: width})
-
-
-def only(sheet: Sheet, kept: Sequence[bool]) -> Sheet:
-    """Some of the rows, which keep the names that they took from the rows above."""
-    for key in ("person", "recording"):
-        if key in sheet:
-            sheet = with_column(sheet, key, filled_down(sheet, key))
-    return replace(sheet, rows=[row for row, keep in zip(sheet.rows, kept, strict=True) if keep])
-
-
-def stem(name: str) -> str:
-    """A file's name without its folders and suffixes."""
-    name = name.replace("\\", "/").rsplit("/", 1)[-1].removesuffix(".gz")
-    first, dot, suffix = name.rpartition(".")
-    return first if dot and not suffix.isdigit() else name
-
-
-def owners(sheet: Sheet) -> list[str]:
-    """Whom each row is about: its recording, else its person, else the table's own file name."""
-    if "recording" in sheet:
-        return [stem(cell) for cell in filled_down(sheet, "recording")]
-    if "person" in sheet:
-        return filled_down(sheet, "person")
-    return [stem(sheet.path.name)] * len(sheet)
-
-
-def rows_about(sheet: Sheet, result: Result, name: str | None, alone: bool) -> Sheet:
-    """The rows that name the result: by `name`, by its pseudonym, or by its source file.
-
-    A result that is `alone` also takes a table about one person, unless the table and the belt
-    each name someone and disagree.
-    """
-    pseudonym = result.about.get("pseudonym")
-    names = {plain(str(one)) for one in (name, pseudonym) if one}
-    names.add(plain(stem(str(result.about.get("source") or ""))))
-    names.discard("")
-    about = [plain(owner) for owner in owners(sheet)]
-    people = [plain(person) for person in filled_down(sheet, "person")]
-    kept = [owner in names for owner in about]
-    if not any(kept):
-        kept = [person in names for person in people]
-    if not any(kept) and alone and len(set(about)) == 1 and not (pseudonym and people[0]):
+    if "end" not in columns:
         return sheet
-    return only(sheet, kept)
+    if plain(sheet.heading("time")) == "onset":
+        _onsets_and_offsets(sheet)
+    if "end date" in sheet and "end" not in sheet:
+        sheet.places["end"] = sheet.places.pop("end date")
+    return spans.with_ranges_split(sheet, "time")
+
+
+def _onsets_and_offsets(sheet: Sheet) -> None:
+    """Beside `onset`, `offset` is the end. In a BIDS events file both are seconds."""
+    in_seconds = sheet.path.suffix.lower() == ".tsv" and all(
+        re.fullmatch(r"-?\d+(\.\d*)?", cell) for cell in sheet.text("time")
+    )
+    if in_seconds:
+        sheet.places.setdefault("time_s", sheet.places.pop("time"))
+    for place in sheet.unused():
+        if plain(sheet.header[place]) == "offset":
+            sheet.places.setdefault("end_s" if in_seconds else "end", place)
 
 
 def seconds(sheet: Sheet, key: str, result: Result, reading: Reading) -> Seconds:
     """The column `key`, or else `key_s`, as seconds from the result's start; NaN where empty."""
-    if f"{key}_s" in sheet and (key not in sheet or result.start is None):
+    if _in_seconds(sheet, key, result):
         return sheet.numbers(f"{key}_s")
     if result.start is None:
         raise BeltlineError(
             f"{sheet.path.name} gives clock times, but the recording has no start time: give "
             "seconds from its first sample instead, in columns named time_s (or start_s and end_s)"
         )
-    clock = Clock(result.start)
+    sheet = on_24_hour_clock(sheet, "time", "end")
+    date = "date"
+    if key == "end" and "end date" in sheet:
+        days = zip(sheet.text("end date"), sheet.text("date"), strict=True)
+        sheet, date = sheet.with_column("end date", [own or day for own, day in days]), "end date"
+    elif key == "end" and "date" not in sheet:  # A start with its date, and an end without.
+        days = (cell if cell.lower() not in MISSING else "" for cell in sheet.text("time"))
+        sheet = sheet.with_column("date", list(days))
+    clock = Clock.of(result)
     first, last = clock.times(span_s(result))
     moments = sheet.times(
         key,
-        date="date",
-        tz=reading.tz or result.start.tzinfo,
+        date=date,
+        tz=reading.tz or clock.fixed_zone,
         date_order=reading.date_order,
         repeated_hour=reading.repeated_hour,
         near=(first.to_pydatetime(), last.to_pydatetime()),
     )
+    if result.start.tzinfo is None and not reading.tz and any(m and m.tzinfo for m in moments):
+        sheet.warn(
+            "its times have a zone and the recording's have none, so both are taken as the same "
+            "clock; if they are not, analyse the recording with --tz"
+        )
     found = np.full(len(moments), np.nan)
     given = [row for row, moment in enumerate(moments) if moment]
     found[given] = clock.seconds(moment for moment in moments if moment)
     return found
 
 
+def _in_seconds(sheet: Sheet, key: str, result: Result) -> bool:
+    return f"{key}_s" in sheet and (key not in sheet or result.start is None)
+
+
 def intervals(sheet: Sheet, result: Result, reading: Reading) -> tuple[Seconds, Seconds]:
-    """Each row's start and end; the end is NaN if it has none."""
-    start_s = seconds(sheet, "time", result, reading)
-    if "end" not in sheet and "end_s" not in sheet:
-        return start_s, np.full(len(sheet), np.nan)
-    end_s = seconds(sheet, "end", result, reading)
-    if "date" in sheet and "end" in sheet:  # 23:30 to 00:10, on a row with one date.
-        end_s[end_s < start_s - 43_200] += 86_400
+    """Each row's start and end, the end from its duration if it has none; else the end is NaN."""
+    start_s, end_s = seconds(sheet, "time", result, reading), np.full(len(sheet), np.nan)
+    if "end" in sheet or "end_s" in sheet:
+        end_s = seconds(sheet, "end", result, reading)
+        if not _in_seconds(sheet, "end", result):  # 23:30 to 00:10, on a row with one date.
+            undated = np.array([not re.search(r"\d{4}|[/-]", one) for one in sheet.text("end")])
+            end_s[(undated | ("date" in sheet)) & (end_s < start_s - DAY_S / 2)] += DAY_S
+    if "duration" in sheet and np.isnan(end_s).any():
+        lacking = np.isnan(end_s)
+        lengths_s = spans.durations_s(only(sheet, [*lacking]), _in_seconds(sheet, "time", result))
+        end_s[lacking] = start_s[lacking] + lengths_s
     refuse(sheet, end_s <= start_s, "it does not end after it starts: correct its times")
+    first_s, last_s = span_s(result)
+    far = (end_s > last_s + spans.LONGEST_S) | (start_s < first_s - spans.LONGEST_S)
+    for row in np.flatnonzero(far & (end_s - start_s > spans.LONGEST_S))[:1]:
+        days = (end_s[row] - start_s[row]) / DAY_S
+        raise sheet.error(row, f"it lasts {days:,.0f} days: correct the year or month of its dates")
     return start_s, end_s
 
 

@@ -6,10 +6,12 @@ from pathlib import Path
 
 from beltline.cohort.job import RESULTS
 from beltline.errors import BeltlineError
-from beltline.readers.formats import SUFFIXES, is_recording_folder
+from beltline.readers import Options
+from beltline.readers.formats import SUFFIXES, is_recording_folder, why_passed_over
 
 TABLE = "cohort.csv"
 FAILURES = "failures.csv"
+PASSED_OVER = "passed_over.csv"
 
 
 def is_one_recording(paths: Sequence[Path]) -> bool:
@@ -19,16 +21,29 @@ def is_one_recording(paths: Sequence[Path]) -> bool:
 
 def find_recordings(paths: Sequence[Path], out: Path) -> dict[str, Path]:
     """The recordings, named by their path below the folder that holds them all."""
+    return survey(paths, out, Options())[0]
+
+
+def survey(
+    paths: Sequence[Path], out: Path, options: Options
+) -> tuple[dict[str, Path], dict[str, str]]:
+    """The recordings, as `find_recordings` gives them, and why each other file is passed over."""
     roots = [Path(os.path.abspath(path)) for path in paths]
-    found = sorted({file for root in roots for file in _walk(root, out.resolve(), set())})
-    if not found:
-        endings = " ".join(sorted(SUFFIXES))
-        raise BeltlineError(f"found no recordings in {', '.join(map(str, paths))} ({endings})")
+    files = sorted({file for root in roots for file in _walk(root, out.resolve(), set())})
     base = os.path.commonpath([root.parent if is_one_recording([root]) else root for root in roots])
-    return {
-        os.fsencode(path.relative_to(base).as_posix()).decode(errors="backslashreplace"): path
-        for path in found
-    }
+    found, passed_over = {}, {}
+    for path in files:
+        name = os.fsencode(path.relative_to(base).as_posix()).decode(errors="backslashreplace")
+        if path not in roots and (why := why_passed_over(path, options)):
+            passed_over[name] = why
+        else:
+            found[name] = path
+    if not found:
+        others = "".join(f"; {name} {why}" for name, why in list(passed_over.items())[:3])
+        endings = " ".join(sorted(SUFFIXES))
+        where = ", ".join(map(str, paths))
+        raise BeltlineError(f"found no recordings in {where} ({endings}){others}")
+    return found, passed_over
 
 
 def _walk(path: Path, out: Path, seen: set[Path]) -> Iterator[Path]:
@@ -42,10 +57,10 @@ def _walk(path: Path, out: Path, seen: set[Path]) -> Iterator[Path]:
     for entry in sorted(path.iterdir()):
         if entry.name.startswith((".", "~$", "__MACOSX")):
             continue
-        if results and entry.name in (TABLE, FAILURES, RESULTS):
+        if results and entry.name in (TABLE, FAILURES, PASSED_OVER, RESULTS):
             continue
         if entry.is_dir():
             if not ((entry / "summary.json").exists() and (entry / "periods.csv").exists()):
                 yield from _walk(entry, out, seen)
-        elif entry.suffix.lower() in SUFFIXES:
+        else:
             yield entry

@@ -10,7 +10,7 @@ import pandas as pd
 
 from beltline import outputs
 from beltline.cohort import workers
-from beltline.cohort.discovery import FAILURES, TABLE, find_recordings
+from beltline.cohort.discovery import FAILURES, PASSED_OVER, TABLE, survey
 from beltline.cohort.job import SCRATCH, Job, Outcome, Settings
 from beltline.model import load_model
 from beltline.util import csvfile
@@ -28,12 +28,13 @@ def analyze_cohort(
 ) -> list[Outcome]:
     """Analyse every recording in `paths` that `out` does not hold yet, and write the table.
 
-    `progress` hears of each outcome, how many are done, and how many there are.
+    `progress` hears of each outcome, how many are done, and how many there are. Files that
+    are not recordings are listed in `out`, in `passed_over.csv`.
     """
     out, settings = Path(out).absolute(), settings or Settings()
     model_hash = load_model(settings.model).hash
     settings = replace(settings, model=settings.model and Path(settings.model).absolute())
-    found = find_recordings([Path(path) for path in paths], out)
+    found, passed_over = survey([Path(path) for path in paths], out, settings.reading)
     everything = {name: Job(name, path, out, settings, model_hash) for name, path in found.items()}
     out.mkdir(parents=True, exist_ok=True)
     finished = {name for name, job in everything.items() if not force and job.is_finished()}
@@ -50,6 +51,7 @@ def analyze_cohort(
         shutil.rmtree(out / SCRATCH, ignore_errors=True)
     outcomes.sort(key=lambda outcome: outcome.name)
     _write_tables(out, everything, outcomes)
+    _write_list(out / PASSED_OVER, list(passed_over.items()), ["file", "reason"])
     return outcomes
 
 
@@ -69,7 +71,13 @@ def _write_tables(out: Path, jobs: dict[str, Job], outcomes: list[Outcome]) -> N
                 {"recording": outcome.name, **day, "warnings": warnings} for day in summary["days"]
             ]
     csvfile.write(pd.DataFrame(rows, columns=None if rows else ["recording"]), out / TABLE)
-    if failures := [(one.name, one.error) for one in outcomes if one.status == "failed"]:
-        csvfile.write(pd.DataFrame(failures, columns=["recording", "error"]), out / FAILURES)
+    failures = [(one.name, one.error) for one in outcomes if one.status == "failed"]
+    _write_list(out / FAILURES, failures, ["recording", "error"])
+
+
+def _write_list(path: Path, rows: list[tuple[str, str]], columns: list[str]) -> None:
+    """A table that is absent when it has no rows."""
+    if rows:
+        csvfile.write(pd.DataFrame(rows, columns=columns), path)
     else:
-        (out / FAILURES).unlink(missing_ok=True)
+        path.unlink(missing_ok=True)

@@ -16,6 +16,13 @@ from beltline.result import Result
 from beltline.util.localtime import Clock
 from beltline.util.text import counted
 
+_INFERRED = {
+    "person": "people read from",
+    "date order": "dates read as",
+    "zone": "times read as",
+    "encoding": "text read as",
+}
+
 
 @dataclass(frozen=True)
 class Task:
@@ -114,19 +121,20 @@ def study(
     reading: Reading,
 ) -> Study:
     """Score each result against the rows about it, in any of the tables, or else its own marks."""
-    sheets = [task.open_table(path, reading) for path in paths]
+    sheets = [table.with_people(task.open_table(path, reading), named) for path in paths]
     matches: list[Match] = []
     notes, used = [], set()
     for name, result in named:
-        theirs = [table.rows_about(sheet, result, name, len(named) == 1) for sheet in sheets]
+        others = [other for _, other in named if other is not result]
+        theirs = [table.rows_about(one, result, name, len(named) == 1, others) for one in sheets]
         theirs = [sheet for sheet in theirs if len(sheet)]
         spans, person = task.own_spans(result), name
         if theirs:
             if len(spans):
                 notes.append(f"{name}’s table is used, and not the answers on the phone.")
-            used |= {(sheet.path, line) for sheet in theirs for line, _ in sheet.rows}
+            used |= {(one.path, one.line(row)) for one in theirs for row in range(len(one))}
             spans = pd.concat([task.spans(sheet, result, reading) for sheet in theirs])
-            person = table.filled_down(theirs[0], "person")[0] or name
+            person = theirs[0].filled_down("person")[0] or name
         elif len(spans):
             notes.append(f"{name}’s diary is {counted(len(spans), 'answer')} on the phone.")
         else:
@@ -165,11 +173,13 @@ def _refuse_twice(person: str, result: Result, matches: list[Match]) -> None:
                 )
 
 
-def _notes_on(sheet: Sheet, used_lines: set[int]) -> list[str]:
-    owners = zip(table.owners(sheet), sheet.rows, strict=True)
-    unused = dict.fromkeys(owner or "nobody" for owner, row in owners if row[0] not in used_lines)
+def _notes_on(sheet: Sheet, used_lines: set[str]) -> list[str]:
+    owners = enumerate(table.owners(sheet))
+    unused = dict.fromkeys(
+        who or "nobody" for row, who in owners if sheet.line(row) not in used_lines
+    )
     notes = [f"{sheet.path.name}: no result matches {', '.join(unused)}."] if unused else []
-    for key, what in (("date order", "dates"), ("encoding", "text")):
+    for key, what in _INFERRED.items():
         if key in sheet.inferred:
-            notes.append(f"{sheet.path.name}: {what} read as {sheet.inferred[key]}.")
-    return notes
+            notes.append(f"{sheet.path.name}: {what} {sheet.inferred[key]}.")
+    return notes + [f"{note}." for note in sheet.notes()]

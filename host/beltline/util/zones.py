@@ -9,6 +9,21 @@ from beltline.errors import BeltlineError
 FOLDS = {"first": 0, "second": 1}
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+])(\d\d?)(?::?([0-5]\d))?(?::00)?", re.IGNORECASE)
 _EPOCH = datetime(1970, 1, 1)
+# People write CET or EST all year round, so a winter name stands for its zone, summer included.
+_ABBREVIATIONS = {
+    **{"CET": "Europe/Paris", "MEZ": "Europe/Berlin", "EET": "Europe/Athens"},
+    **{"WET": "Europe/Lisbon", "EST": "America/New_York", "PST": "America/Los_Angeles"},
+    **{"CEST": "+02", "MESZ": "+02", "EEST": "+03", "WEST": "+01", "BST": "+01", "JST": "+09"},
+    **{"EDT": "-04", "CDT": "-05", "MDT": "-06", "PDT": "-07", "KST": "+09", "AEDT": "+11"},
+}
+_SHARED_ABBREVIATIONS = ("CST", "IST", "MST", "AST", "AEST")  # Each stands for several zones.
+_NAMED = re.compile(
+    r"(?i:(?<![a-z])(?:utc|gmt|zulu)(?![a-z])(?: ?[-+−]\d\d?(?::?\d\d)?)?)|(?<=[a-z])UTC\b|"
+    r"\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US|Etc)/[\w/+-]+|"
+    r"(?<=[(\[])(?:Z|[-+]\d\d:?\d\d)(?=[)\]])|"
+    rf"(?<![A-Za-z])(?:{'|'.join([*_ABBREVIATIONS, *_SHARED_ABBREVIATIONS])})(?![A-Za-z])|"
+    rf"(?<=_)(?:{'|'.join(_ABBREVIATIONS).lower()})$"
+)
 
 
 def find_zone(text: str) -> tzinfo | None:
@@ -23,6 +38,28 @@ def find_zone(text: str) -> tzinfo | None:
         return ZoneInfo(text)
     except (ZoneInfoNotFoundError, ValueError, OSError):
         return None
+
+
+def named_in(text: str) -> str:
+    """The part of a heading or title that names a zone, as in `time (UTC+1)`; else empty."""
+    found = _NAMED.search(text)
+    return found[0] if found and "local" not in text.lower() else ""
+
+
+def zone_named(name: str) -> tzinfo | None:
+    """`find_zone`, which also knows the abbreviations that stand for one zone, and `+1` as `1`."""
+    name = re.sub(r"^(?=\d)", "+", name.replace("−", "-").strip())
+    if name.upper() in _SHARED_ABBREVIATIONS:
+        return None
+    return find_zone(_ABBREVIATIONS.get(name.upper(), "UTC" if name.lower() == "zulu" else name))
+
+
+def is_called(zone: tzinfo | None, name: str, near: datetime) -> bool:
+    """Whether `name` is the zone's own, or its abbreviation in winter or summer of that year."""
+    if zone is None or name.upper() in ("UTC", "GMT"):
+        return False
+    seasons = (datetime(near.year, month, 15, tzinfo=zone).tzname() for month in (1, 7))
+    return name == str(zone) or name.upper() in seasons
 
 
 def zone_of(tz: str | tzinfo | None) -> tzinfo | None:

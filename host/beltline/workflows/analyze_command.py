@@ -5,15 +5,18 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
+import pandas as pd
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
 from beltline import outputs, summary
-from beltline.cohort.discovery import FAILURES, TABLE, is_one_recording
+from beltline.cohort.discovery import FAILURES, PASSED_OVER, TABLE, is_one_recording
 from beltline.cohort.job import Outcome, Settings
 from beltline.cohort.run import analyze_cohort
 from beltline.errors import BeltlineError
 from beltline.util import atomic
+
+_MOST_NAMED = 20
 
 
 def analyze(
@@ -51,6 +54,10 @@ def analyze(
     for outcome in outcomes:
         if outcome.error:
             print(f"Failed: {outcome.name}: {outcome.error}")
+    if (out / PASSED_OVER).is_file():
+        names = pd.read_csv(out / PASSED_OVER, dtype=str, keep_default_na=False)["file"]
+        listed = ", ".join(names[:_MOST_NAMED]) + (", …" if len(names) > _MOST_NAMED else "")
+        print(f"Passed over, for the reasons in {out / PASSED_OVER}: {listed}")
     if counts["failed"] == len(outcomes):
         raise BeltlineError(f"no recording could be analysed: the causes are in {out / FAILURES}")
     print(

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from beltline import outputs
-from beltline.annotations.table import stem
 from beltline.errors import BeltlineError
 from beltline.result import Result
+from beltline.workflows.wearer_names import names_from_paths
 
 Named = list[tuple[str, Result]]
 
@@ -36,9 +36,10 @@ def open_named(arguments: Iterable[str]) -> Named:
     """Results with the names of their wearers.
 
     An argument is a path or `NAME=PATH`, and a cohort's folder stands for every analysis in it.
-    The name is the one given, else the belt's pseudonym, else the recording's file name.
+    The name is the one given, else the belt's pseudonym, else as `names_from_paths` says.
     """
     named: Named = []
+    unnamed: dict[int, tuple[Path, str]] = {}
     seen = set()
     for argument in arguments:
         name, path = "", Path(argument)
@@ -50,8 +51,11 @@ def open_named(arguments: Iterable[str]) -> Named:
                 continue
             seen.add(one.resolve())
             result = open_result(one)
-            own = result.about.get("pseudonym") or stem(str(result.about.get("source") or ""))
-            named.append((name or str(own) or one.resolve().name, result))
+            if not (own := name or str(result.about.get("pseudonym") or "")):
+                unnamed[len(named)] = one, str(result.about.get("source") or "")
+            named.append((own, result))
+    for at, name in zip(unnamed, names_from_paths(list(unnamed.values())), strict=True):
+        named[at] = name, named[at][1]
     return named
 
 

@@ -146,3 +146,15 @@ def test_a_dask_cluster_gives_the_same_table(study, tmp_path):
         )
     for table in ("cohort.csv", "failures.csv"):
         assert (tmp_path / "there" / table).read_text() == (tmp_path / "here" / table).read_text()
+
+
+def test_a_file_with_another_suffix_is_read_by_its_content_or_named(faults_dir, tmp_path, capsys):
+    folder = tmp_path / "study"
+    folder.mkdir()
+    for name in ("p03.imu", "p03.imu.bak"):
+        (folder / name).write_bytes((faults_dir / "passed-over-file" / "p03.imu").read_bytes())
+    (folder / "README").write_text("Recorded in 2026.")
+    with pytest.raises(SystemExit, match="0"):
+        main(["analyze", str(folder), "--out", str(tmp_path / "out")])
+    assert pd.read_csv(tmp_path / "out" / "cohort.csv")["recording"].tolist() == ["p03.imu"]
+    assert ": README, p03.imu.bak\n" in capsys.readouterr().out

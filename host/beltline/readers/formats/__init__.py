@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
+import numpy as np
+
 from beltline.errors import BeltlineError
 from beltline.readers.clocks.timeline import Signal
 from beltline.readers.formats.card import discovery as card
@@ -12,6 +14,7 @@ from beltline.readers.options import Options
 from beltline.readers.source import Source
 
 _HEAD_BYTES = 1024
+_COPIES = (".bak", ".old", ".orig", ".tmp", ".part", ".partial", ".crdownload", "~")
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,23 @@ SUFFIXES = frozenset(suffix for entry in FORMATS for suffix in entry.suffixes)
 def is_recording_folder(folder: Path) -> bool:
     """Whether a folder is one recording, and not a cohort of them."""
     return any(entry.is_folder(folder) for entry in FORMATS)
+
+
+def why_passed_over(path: Path, options: Options) -> str | None:
+    """Why a file in a cohort's folder is not one of its recordings; None if it is one.
+
+    A file with a recording's suffix is one, even if it is damaged. Any other is if it opens.
+    """
+    if path.is_dir() or path.suffix.lower() in SUFFIXES:
+        return None
+    if path.name.lower().endswith(_COPIES):
+        return "is named as a backup or an unfinished copy"
+    try:
+        with np.errstate(all="ignore"):
+            open_signal(path, options)
+    except (BeltlineError, OSError) as error:
+        return str(error)
+    return None
 
 
 def format_of(path: Path) -> Format:

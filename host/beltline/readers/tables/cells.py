@@ -65,7 +65,8 @@ def _worksheets(data: bytes) -> list[tuple[Rows, dict[str, str]]]:
             for sheet in book.worksheets:
                 sheet.reset_dimensions()  # Writers misstate them.
                 rows = enumerate(map(list, sheet.iter_rows(values_only=True)), start=1)
-                sheets.append((_tidy(rows), {"worksheet": sheet.title}))
+                hidden = {} if sheet.sheet_state == "visible" else {"hidden": "yes"}
+                sheets.append((_tidy(rows), {"worksheet": sheet.title} | hidden))
             return sheets
     except BeltlineError:
         raise

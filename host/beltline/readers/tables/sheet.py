@@ -1,9 +1,8 @@
 """Small tables that people type: diaries, doses and labels, as CSV or xlsx."""
 
 import re
-import unicodedata
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from pathlib import Path
 from typing import TypeVar
@@ -14,29 +13,35 @@ from numpy.typing import NDArray
 from beltline.errors import BeltlineError
 from beltline.readers import dates
 from beltline.readers.source import naming
+from beltline.readers.tables import worksheets
 from beltline.readers.tables.cells import Rows, readings
-from beltline.readers.units import is_unit
+from beltline.readers.tables.headings import MISSING, Columns, plain
+from beltline.readers.tables.worksheets import STATED_ZONE, WORKSHEET, Worksheet
 from beltline.util import zones
 
+__all__ = ["Sheet", "clock_text", "plain", "read_sheet"]
+
 T = TypeVar("T")
-_MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "?"}
-_HEADER_ROWS = 50
-
-
-def plain(text: str) -> str:
-    """Text without case, accents, spaces or punctuation: `Start (s)` is `starts`."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
+_REMARKS = re.compile(r"(note|comment|remark|observation|nota|comentario|bemerkung)(s|en)?")
+_ZONE_AFTER_TIME = re.compile(r"(?<=[\dmM.]) *[(\[]?([A-Z]{2,4}T|[A-Z]\w+/[\w/+-]+)[)\]]?$")
 
 
 @dataclass
 class Sheet:
-    """A table's rows, by the caller's keys. Every error names the file, the line and the value."""
+    """A table's rows, by the caller's keys. Every error names the file, the line and the value.
+
+    Tables derived from one file share `inferred`, `warnings` and `used`, which holds the places of
+    the columns that were understood under no key, or under one that has since been rewritten.
+    """
 
     path: Path
     header: list[str]
     places: dict[str, int]
     rows: Rows
     inferred: dict[str, str]
+    warnings: list[str] = field(default_factory=list)
+    used: set[int] = field(default_factory=set)
+    found_at: dict[str, int] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -46,19 +51,75 @@ class Sheet:
 
     def error(self, row: int, message: str) -> BeltlineError:
         """An error to raise about a row, counted from 0."""
-        return BeltlineError(f"{self.path.name}, line {self.rows[row][0]}: {message}")
+        return BeltlineError(f"{self.path.name}, {self.line(row)}: {message}")
+
+    def line(self, row: int) -> str:
+        """Where a row stands in the file: `line 3`, or `worksheet 'Day 2', line 3`."""
+        line, cells = self.rows[row]
+        within = f"worksheet {cells[self.places[WORKSHEET]]!r}, " if WORKSHEET in self else ""
+        return f"{within}line {line}"
+
+    def warn(self, text: str) -> None:
+        """Add a warning, once."""
+        if text not in self.warnings:
+            self.warnings.append(text)
+
+    def notes(self) -> list[str]:
+        """The warnings, and the columns that were not used, each after the file's name."""
+        unused = [
+            self.header[place] or f"number {place + 1}"
+            for place in self.unused()
+            if not _REMARKS.fullmatch(plain(self.header[place]))
+        ]
+        listed = [f"columns not used: {', '.join(unused)[:300]}"] if unused else []
+        return [f"{self.path.name}: {text}" for text in self.warnings + listed]
+
+    def unused(self) -> list[int]:
+        """The places of the columns that hold something, and that nothing has read."""
+        taken = self.used | set(self.places.values())
+        return [at for at in range(len(self.header)) if at not in taken and any(self.cells(at))]
+
+    def heading(self, key: str) -> str:
+        """A column's heading, as typed; empty if the file has no such column."""
+        place = self.place_in_file(key)
+        return self.header[place] if 0 <= place < len(self.header) else ""
+
+    def place_in_file(self, key: str) -> int:
+        """Where a column stood before it was rewritten; -1 if the file has no such column."""
+        return self.found_at.get(key, self.places.get(key, -1))
+
+    def cells(self, place: int) -> list[str]:
+        """The trimmed cells of the column at a place."""
+        return [row[place] if place < len(row) else "" for _, row in self.rows]
 
     def text(self, key: str) -> list[str]:
         """A column's trimmed cells; all empty if the table lacks the column."""
-        place = self.places.get(key)
-        return ["" if place is None or place >= len(row) else row[place] for _, row in self.rows]
+        return self.cells(self.places[key]) if key in self else [""] * len(self)
+
+    def filled_down(self, key: str) -> list[str]:
+        """A column in which an empty cell repeats the one above, within a worksheet."""
+        cells, names = self.text(key), self.text(WORKSHEET)
+        for row in range(1, len(cells)):
+            cells[row] = cells[row] or (cells[row - 1] if names[row] == names[row - 1] else "")
+        return cells
+
+    def with_column(self, key: str, cells: Sequence[str]) -> "Sheet":
+        """The table with a column added or replaced."""
+        width = max([len(self.header), *(len(row) for _, row in self.rows)])
+        rows = [
+            (line, [*row, *[""] * (width - len(row)), cell])
+            for (line, row), cell in zip(self.rows, cells, strict=True)
+        ]
+        self.used.update(self.places.values())
+        found_at = {key: self.place_in_file(key)} | self.found_at
+        return replace(self, rows=rows, places=self.places | {key: width}, found_at=found_at)
 
     def choices(self, key: str, meanings: Mapping[str, T]) -> list[T | None]:
         """What each cell means, however it is capitalised or spaced; None for an empty one."""
         known = {plain(word): meaning for word, meaning in meanings.items()}
         cells = self.text(key)
         for row, cell in enumerate(cells):
-            if plain(cell) not in known and cell.lower() not in _MISSING:
+            if plain(cell) not in known and cell.lower() not in MISSING:
                 words = ", ".join(meanings)
                 raise self.error(row, f"{cell!r} is not a known {key}: use one of {words}")
         return [known.get(plain(cell)) for cell in cells]
@@ -71,7 +132,7 @@ class Sheet:
         decimal_comma = any("," in cell and not grouped.fullmatch(cell) for cell in cells)
         decimal_point = any("." in cell for cell in cells)
         for row, cell in enumerate(cells):
-            if cell.lower() in _MISSING:
+            if cell.lower() in MISSING:
                 continue
             if decimal_comma and re.fullmatch(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?", cell):
                 cell = cell.replace(".", "")
@@ -100,24 +161,27 @@ class Sheet:
 
         A time of day takes its date from the column `date`, where an empty cell repeats the date
         above (and passes midnight with the times). Local times are in `tz`, or stay naive without
-        it. `near`, the span of the recording, may settle whether the day or the month is first.
+        it, unless the table states their zone. `near`, the span of the recording, may settle
+        whether the day or the month is first.
         """
         dates.check_order(date_order)
         zones.check_repeated_hour(repeated_hour)
         zone = zones.zone_of(tz)
-        clocks = [re.sub(r"^(\d\d?)\.(\d\d)\b(?![./-])", r"\1:\2", c) for c in self.text(key)]
-        days = self.text(date) if date else [""] * len(self)
-        clocks, days = ([_from_serial(cell) for cell in cells] for cells in (clocks, days))
+        clocks = [clock_text(cell) for cell in self.text(key)]
+        days = [_from_serial(cell) for cell in self.text(date or "")]
+        names, stated = self.text(WORKSHEET), self.text(STATED_ZONE)
         order = date_order or self._order(clocks + days, near)
         stamps, day_stamps = dates.parse_stamps(clocks, order), dates.parse_stamps(days, order)
         moments: list[datetime | None] = []
         day_ns, last_ns = None, 0
         for row, cell in enumerate(clocks):
+            if names[row] != names[row - 1]:
+                day_ns = None
             if days[row]:
                 if not (day_stamps.valid[row] and day_stamps.dated[row]):
                     raise self.error(row, f"{days[row]!r} is not a date: write it as 2024-03-31")
                 day_ns, last_ns = day_stamps.wall_ns[row] // dates.DAY_NS * dates.DAY_NS, 0
-            if cell.lower() in _MISSING:
+            if cell.lower() in MISSING:
                 moments.append(None)
                 continue
             ns = stamps.wall_ns[row]
@@ -135,8 +199,25 @@ class Sheet:
             if stamps.zoned[row]:
                 offset = timedelta(microseconds=int(stamps.offset_ns[row]) // 1000)
                 moment = moment.replace(tzinfo=timezone(offset))
+            elif name := (found[1] if (found := _ZONE_AFTER_TIME.search(cell)) else stated[row]):
+                moment = moment.replace(tzinfo=self._stated_zone(row, name, moment, zone))
             moments.append(moment)
         return self._localise(moments, zone, repeated_hour)
+
+    def _stated_zone(
+        self, row: int, name: str, wall: datetime, local: tzinfo | None
+    ) -> tzinfo | None:
+        """The zone of a name in the table; None if it is the local one, or is not known."""
+        if plain(name) in ("local", "localtime") or zones.is_called(local, name, wall):
+            return None
+        zone = zones.zone_named(name)
+        if zone is None:
+            self.warn(f"{name!r} is not one known zone, so its times are read as local (see --tz)")
+        elif zones.offsets(wall, zone)[0] != zones.offsets(wall, zone)[1]:
+            raise self.error(row, f"the clocks change in {name} at this time: give its UTC offset")
+        else:
+            self.inferred["zone"] = f"{name}, as it states"
+        return zone
 
     def _order(self, cells: list[str], near: tuple[datetime, datetime] | None) -> str:
         order = dates.settle_order(cells)
@@ -195,46 +276,73 @@ class Sheet:
 
 def read_sheet(
     path: str | Path,
-    columns: Mapping[str, Sequence[str]],
+    columns: Columns,
     *,
     required: Collection[str] = (),
     encoding: str | None = None,
+    suits: Callable[[Worksheet], bool] | None = None,
 ) -> Sheet:
-    """Read a table whose header may stand below a title, in any worksheet.
+    """Read a table whose header may stand below a title, from every worksheet that has it.
 
-    `columns` maps each key to the other names its column may have, best first. Names are compared
-    without case, accents or punctuation, and failing that without a remark in brackets.
+    Args:
+        path: A CSV or xlsx file.
+        columns: Each key, and the other names its column may have, best first. Names are compared
+            without case, accents or punctuation, and failing that without a remark in brackets.
+        required: The keys whose columns must be there.
+        encoding: Of a CSV file. Default: inferred.
+        suits: Whether a worksheet holds this kind of table. Without it, the worksheets with the
+            same columns as the best are joined. The others are named in `warnings`.
+
+    Raises:
+        BeltlineError: The file is not such a table.
     """
     path = Path(path)
-    sheets = []
     with naming(path):
-        for rows, inferred in readings(path, encoding):
-            found = [_places(cells, columns) for _, cells in rows[:_HEADER_ROWS]]
-            if found:
-                at = max(range(len(found)), key=lambda row: _fit(found[row], required))
-                header = rows[at][1]
-                body = [row for row in rows[at + 1 :] if row[1] != header]
-                body = [row for row in body if not row[1][0].startswith("# ")]
-                if body and all(cell == "-" or is_unit(cell) for cell in filter(None, body[0][1])):
-                    del body[0]
-                sheets.append(Sheet(path, header, found[at], body, inferred))
-        if not sheets:
+        found = [
+            Worksheet.of(rows, inferred, columns, required)
+            for rows, inferred in readings(path, encoding)
+            if rows
+        ]
+        if not found:
             raise BeltlineError("is empty")
-        sheet = max(sheets, key=lambda one: (_fit(one.places, required), len(one.header)))
-        missing = [key for key in required or columns if key not in sheet]
-        if missing and (required or not sheet.places):
-            names = ", ".join(dict.fromkeys([missing[0], *columns[missing[0]]]))
-            has = ", ".join(sheet.header)[:200]
-            if re.search(r"[\0-\x1f]", has):
-                raise BeltlineError("is not a table of text: give a CSV or xlsx file")
-            raise BeltlineError(f"has no {missing[0]} column (found: {has}): name one {names}")
-        for key, place in sheet.places.items():
-            if sheet.header.count(sheet.header[place]) > 1:
-                raise BeltlineError(f"has two {key} columns: rename or remove one")
-    for row, (_, cells) in enumerate(sheet.rows):
-        if "separator" in sheet.inferred and any(cells[len(sheet.header) :]):
-            raise sheet.error(row, "has more cells than the header: quote text with separators")
+        chosen, passed_over = worksheets.choose(found, required, suits)
+        for one in chosen:
+            _check_header(one, columns, required)
+    if not chosen[0].name:
+        for line, cells in chosen[0].rows:
+            if any(cells[len(chosen[0].header) :]):
+                raise BeltlineError(
+                    f"{path.name}, line {line}: has more cells than the header: quote text with "
+                    "separators"
+                )
+    with naming(path):
+        whole = worksheets.joined([worksheets.with_context(one, columns) for one in chosen])
+    width = max([0, *(len(cells) for _, cells in whole.rows)])
+    header = whole.header + [""] * (width - len(whole.header))
+    sheet = Sheet(path, header, whole.places, whole.rows, whole.inferred)
+    if passed_over:
+        sheet.warn(f"worksheets passed over: {', '.join(passed_over)}")
     return sheet
+
+
+def _check_header(sheet: Worksheet, columns: Columns, required: Collection[str]) -> None:
+    missing = [key for key in required or columns if key not in sheet.places]
+    if missing and (required or not sheet.places):
+        names = ", ".join(list(dict.fromkeys([missing[0], *columns[missing[0]]]))[:12])
+        has = ", ".join(sheet.header)[:200]
+        if re.search(r"[\0-\x1f]", has):
+            raise BeltlineError("is not a table of text: give a CSV or xlsx file")
+        raise BeltlineError(f"has no {missing[0]} column (found: {has}): name one {names}")
+    for key, place in sheet.places.items():
+        if sheet.header.count(sheet.header[place]) > 1:
+            raise BeltlineError(f"has two {key} columns: rename or remove one")
+
+
+def clock_text(cell: str) -> str:
+    """A cell as the grammar of times knows it: `8.30` is `8:30`, and `7:15 p. m.` is `7:15 pm`."""
+    cell = re.sub(r"^(\d\d?)\.(\d\d)(?![\d./-])", r"\1:\2", cell)
+    cell = re.sub(r"(?<=\d) ?([ap])(\.? ?m\.?)?$", r" \1m", cell, flags=re.IGNORECASE)
+    return _from_serial(cell)
 
 
 def _from_serial(cell: str) -> str:
@@ -243,20 +351,3 @@ def _from_serial(cell: str) -> str:
         return cell
     seconds = round(float(cell.replace(",", ".")) * 86400)
     return (datetime(1899, 12, 30) + timedelta(seconds=seconds)).isoformat()
-
-
-def _fit(places: dict[str, int], required: Collection[str]) -> tuple[int, int]:
-    return sum(key in places for key in required), len(places)
-
-
-def _places(cells: list[str], columns: Mapping[str, Sequence[str]]) -> dict[str, int]:
-    places: dict[str, int] = {}
-    for names in (
-        [plain(cell) for cell in cells],
-        [plain(re.split(r"[(\[]", cell)[0]) for cell in cells],
-    ):
-        for key, others in columns.items():
-            for name in map(plain, (key, *others)):
-                if key not in places and name in names and names.index(name) not in places.values():
-                    places[key] = names.index(name)
-    return places
