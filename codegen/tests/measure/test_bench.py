@@ -86,7 +86,7 @@ def test_strict_fails_on_a_missed_target(capsys, monkeypatch, size, code, word):
     monkeypatch.setattr(link, "link_load", lambda: link.LinkLoad(1, 1440, size, 0))
     found, out, _ = run(capsys, "--only", "link", "--strict")
     assert found == code
-    assert f"at most 30: {word}" in out
+    assert f"{word}: at most 30" in out
 
 
 @pytest.mark.parametrize(
