@@ -61,7 +61,8 @@ BL_NOINLINE void measure_window(bl_core *core, bl_window *window, const int16_t 
 }
 
 static bl_gait gait_of(bl_core *core) {
-    return (bl_gait){&core->history, &core->strides, &core->tally.steps, &core->sink};
+    return (bl_gait){&core->history, &core->strides, &core->tally.steps, &core->tally.gait,
+                     &core->sink};
 }
 
 static void on_hop(bl_core *core) {
@@ -123,6 +124,10 @@ static void close_minute(bl_core *core) {
     minute.posture = bl_posture_minute(core->tuning.upright, &minute);
     bl_bradykinesia_minute(&core->bradykinesia, &core->tuning, &minute, &core->model->thresholds);
     emit(core, BL_EVENT_MINUTE, &minute, sizeof minute);
+    bl_gait_minute gait;
+    if (bl_gait_close(&gait, minute.minute, &core->tally.gait)) {
+        emit(core, BL_EVENT_GAIT, &gait, sizeof gait);
+    }
     bl_state_minute(&core->state, &minute, &core->sink);
     core->was_worn = minute.worn;
     core->tally = (bl_tally){0};

@@ -33,7 +33,8 @@ typedef enum {
     BL_EVENT_FREEZE = 8,       /* bl_span of a whole episode: `value` is its highest score_q8 */
     BL_EVENT_MINUTE = 9,       /* bl_minute */
     BL_EVENT_PERIOD = 10,      /* bl_period */
-    BL_EVENT_KINDS = 11
+    BL_EVENT_GAIT = 11,        /* bl_gait_minute, straight after its bl_minute */
+    BL_EVENT_KINDS = 12
 } bl_event_kind;
 
 /* Receives each event. `event` is `size` bytes and lasts only for the call. */
@@ -117,6 +118,21 @@ typedef struct {
     uint8_t reserved;     /* 0; not worth storing */
     uint16_t smoothed_q8; /* smoothed fluency, or 0 if unknown; not worth storing */
 } bl_minute;
+
+/* The gait of one clock minute, over every stride that was confirmed in it. A `_log_q8` is 256
+ * times the base-2 logarithm. The excursions are the trunk's, from peak to peak, in micrometres. */
+typedef struct {
+    uint32_t minute;
+    uint16_t stride_ms;      /* mean stride time */
+    uint16_t fluency_log_q8; /* root mean square of fluency_q8 */
+    uint16_t rise_log_q8;    /* vertical excursion with each step: root mean square */
+    uint16_t rocking_log_q8; /* vertical excursion with each stride: geometric mean */
+    uint16_t surge_log_q8;   /* horizontal excursion with each step: geometric mean */
+    int16_t similarity_q8;   /* mean correlation of a stride with the one before */
+    uint8_t strides;
+    uint8_t reserved[10]; /* zeros */
+    uint8_t padding;      /* 0; not stored */
+} bl_gait_minute;
 
 /* Ten clock minutes, before any filling from the neighbours. */
 typedef struct {

@@ -11,6 +11,7 @@
 /* All zeros when a minute opens. */
 typedef struct {
     bl_stride_sums strides;
+    bl_gait_sums gait;
     bl_step_sums steps;
     bl_jerk jerk;
     bl_wear wear;

@@ -102,6 +102,9 @@ static void add_contact(bl_steps *steps, const bl_contact *contact, bool in_walk
         }
     }
     bl_strides_step(gait->strides, gait->history, steps->steps, contact->sample);
+    if (steps->walking_steps >= STEPS_TO_CONFIRM) {
+        bl_gait_confirm(&gait->strides->gait, gait->measures);
+    }
     for (uint32_t axis = 0; axis < 3U; axis++) {
         steps->last_up_q14[axis] = steps->up_q14[axis];
     }

@@ -43,6 +43,7 @@ typedef struct {
     const bl_history *history;
     bl_strides *strides;
     bl_step_sums *sums;
+    bl_gait_sums *measures;
     const bl_sink *sink;
 } bl_gait;
 

@@ -62,7 +62,7 @@ static void gather(bl_group *samples, int32_t mean[3], const int16_t *x, uint32_
 
 /* Strides have any length, so this is a plain transform. The division by the length is in the
  * taps, which then add up to at most 2^15: a sum stays below 2^30. */
-uint16_t bl_fluency_q8(const int16_t *x, uint32_t length) {
+void bl_stride_transform(bl_stride_spectrum *stride, const int16_t *x, uint32_t length) {
     bl_pair circle_q15[BL_LONGEST_STRIDE + (BL_GROUP - 1U) * MOST_BINS];
     for (uint32_t n = 0; n < length; n++) {
         const uint32_t turn_q16 = (n << 16U) / length;
@@ -77,6 +77,8 @@ uint16_t bl_fluency_q8(const int16_t *x, uint32_t length) {
     bl_group samples[BL_LONGEST_STRIDE / BL_GROUP];
     int32_t mean[3];
     gather(samples, mean, x, length);
+    *stride = (bl_stride_spectrum){.mean = {(int16_t)mean[0], (int16_t)mean[1], (int16_t)mean[2]},
+                                   .length = (uint16_t)length};
 
     uint32_t sum_q8 = 0;
     for (uint32_t k = 1; k <= length / 4U; k++) {
@@ -90,11 +92,15 @@ uint16_t bl_fluency_q8(const int16_t *x, uint32_t length) {
             const int32_t imaginary =
                 bl_round_shift(sums[1][axis] - bl_high(leaks_q15[k]) * mean[axis], 15);
             power += (uint32_t)(real * real) + (uint32_t)(imaginary * imaginary);
+            if (k <= BL_HARMONICS) {
+                stride->harmonics[k - 1U][0][axis] = (int16_t)real;
+                stride->harmonics[k - 1U][1][axis] = (int16_t)imaginary;
+            }
         }
         sum_q8 += bl_root_q14(power) >> 6U;
     }
     const uint32_t fluency_q8 = (uint32_t)(((uint64_t)sum_q8 * SCALE_Q32 + 0x80000000U) >> 32U);
-    return (uint16_t)bl_min(fluency_q8, MOST_FLUENCY_Q8);
+    stride->fluency_q8 = (uint16_t)bl_min(fluency_q8, MOST_FLUENCY_Q8);
 }
 
 /* NOLINTEND(clang-analyzer-core.CallAndMessage,clang-analyzer-core.uninitialized.Assign) */
@@ -104,18 +110,22 @@ void bl_strides_step(bl_strides *strides, const bl_history *history, uint32_t nu
     if (number == 0U) {
         strides->count -= strides->provisional;
         strides->provisional = 0;
+        strides->last_contact = sample;
+        bl_gait_begin_walk(&strides->gait);
     }
-    if (number % 2U != 0U) {
+    if (number == 0U || number % 2U != 0U) {
         return;
     }
+    bl_stride_spectrum stride;
+    bl_stride_transform(&stride, bl_history_at(history, strides->last_contact),
+                        (uint32_t)(sample - strides->last_contact));
+    bl_gait_add_stride(&strides->gait, &stride);
     /* Steps are at least 12 samples apart on average, so the ring holds over BL_SETTLING_S. */
     if (number > 2U * EDGE_STRIDES && strides->count < BL_HELD_STRIDES) {
         const uint32_t place = (strides->oldest + strides->count) % BL_HELD_STRIDES;
-        const uint32_t length = (uint32_t)(sample - strides->last_contact);
         strides->held[place].first = strides->last_contact;
-        strides->held[place].length = (uint16_t)length;
-        strides->held[place].fluency_q8 =
-            bl_fluency_q8(bl_history_at(history, strides->last_contact), length);
+        strides->held[place].length = stride.length;
+        strides->held[place].fluency_q8 = stride.fluency_q8;
         strides->count++;
         strides->provisional = bl_min(strides->provisional + 1U, EDGE_STRIDES);
     }

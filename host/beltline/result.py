@@ -65,6 +65,13 @@ COLUMNS: dict[str, dict[str, str]] = {
         "missing_percent": "Share of the minute without samples",
         "clipped": "Samples at the end of the ±4 g range, up to 255",
         "noisy": "The sensor's noise is too high to judge dyskinesia",
+        "gait_strides": "Strides behind the next six: all of each walk, turns and freezes included",
+        "stride_time_s": "Their mean duration; this and the next five are empty without strides",
+        "fluency_rms": "Their fluency as a root mean square, m/s²",
+        "rise_mm": "The trunk's vertical excursion with each step, which grows with step length",
+        "rocking_mm": "Its vertical excursion with each stride, as the pelvis rocks",
+        "surge_mm": "Its horizontal excursion with each step",
+        "stride_similarity": "Mean correlation of a stride with the one before, -1 to 1",
     },
     "periods": {
         "start_s": "Start of the ten-minute period",

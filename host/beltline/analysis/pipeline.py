@@ -57,6 +57,7 @@ def analyze(
         model=model,
         threshold=threshold,
         bridged_s=feed.bridged_s,
+        gait=found["gait"],
     )
     walks, steps, strides, scores = (
         found[kind] for kind in ("walks", "steps", "strides", "freeze_scores")

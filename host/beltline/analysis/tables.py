@@ -68,8 +68,34 @@ def _where(known: Records, values: Records) -> Records:
     return np.where(known, values, np.nan)
 
 
+def _gait_columns(numbers: Records, gait: Records | None) -> dict[str, Records]:
+    """The gait records in physical units, with a row for each of the minutes `numbers`."""
+    rows = np.zeros(len(numbers), events.GAIT)
+    if gait is not None:
+        found = pd.Series(np.arange(len(gait)), gait["minute"]).groupby(level=0).last()
+        places = found.reindex(numbers, fill_value=-1).to_numpy()
+        rows[places >= 0] = gait[places[places >= 0]]
+    measures = {
+        "stride_time_s": rows["stride_ms"] / 1000,
+        "fluency_rms": 2 ** (rows["fluency_log_q8"] / 256) / 256,
+        **{
+            f"{n}_mm": 2 ** (rows[f"{n}_log_q8"] / 256) / 1000 for n in ("rise", "rocking", "surge")
+        },
+        "stride_similarity": rows["similarity_q8"] / 256,
+    }
+    walked = rows["strides"] > 0
+    return {
+        "gait_strides": ints(rows["strides"]),
+        **{name: _where(walked, values.round(4)) for name, values in measures.items()},
+    }
+
+
 def _minute_table(
-    minutes: Records, origin_ns: int, clock: Clock, bridged_s: Mapping[int, float]
+    minutes: Records,
+    gait: Records | None,
+    origin_ns: int,
+    clock: Clock,
+    bridged_s: Mapping[int, float],
 ) -> pd.DataFrame:
     counts = [name for name in COLUMNS["minutes"] if name in (events.MINUTE.names or ())]
     measured = minutes["windows"] > 0
@@ -95,6 +121,7 @@ def _minute_table(
             "jerk_moving": _where(measured, minutes["jerk_moving_q6"] / 64),
             "moving_percent": _where(measured, minutes["moving_percent"]),
             "missing_percent": 100 * np.clip(1 - recorded, 0, 1),
+            **_gait_columns(minutes["minute"], gait),
         }
     )
     table["pf4_smoothed"] = np.minimum(rest_spectrum.smoothed(table, "pf4_percent"), 100)
@@ -155,6 +182,7 @@ def from_minutes(
     model: Model | None = None,
     threshold: float | None = None,
     bridged_s: Mapping[int, float] | None = None,
+    gait: Records | None = None,
 ) -> Result:
     """Minutes and periods from the core's minute records, which are in time order.
 
@@ -163,7 +191,7 @@ def from_minutes(
     minutes, clock = minutes.copy(), Clock(start)
     tuned = _judge(minutes, load_model(model).thresholds, threshold_q8(threshold))
     return Result(
-        minutes=_minute_table(minutes, origin_ns, clock, bridged_s or {}),
+        minutes=_minute_table(minutes, gait, origin_ns, clock, bridged_s or {}),
         periods=period_table(state.periods(minutes), origin_ns, clock),
         threshold=tuned,
         start=start,

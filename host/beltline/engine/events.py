@@ -46,6 +46,14 @@ MINUTE = _record(
     ("u1", "worn noisy dyskinesia bradykinesia posture reserved"),
     ("<u2", "smoothed_q8"),
 )
+GAIT = _record(
+    ("<u4", "minute"),
+    ("<u2", "stride_ms fluency_log_q8 rise_log_q8 rocking_log_q8 surge_log_q8"),
+    ("<i2", "similarity_q8"),
+    ("u1", "strides"),
+    ("(10,)u1", "reserved"),
+    ("u1", "padding"),
+)
 PERIOD = _record(
     ("<u4", "minute"),
     ("u1", "state bradykinesia dyskinesia recorded_minutes worn_minutes"),
@@ -65,6 +73,7 @@ DTYPES = {
     "freezes": SPAN,
     "minutes": MINUTE,
     "periods": PERIOD,
+    "gait": GAIT,
 }
 KINDS = tuple(DTYPES)
 """The names of the kinds of event, in the order of `bl_event_kind`."""
@@ -91,4 +100,4 @@ def records(dtype: np.dtype[np.void], **columns: Any) -> Records:
 
 def label(kind: str) -> str:
     """What users call the events of a kind."""
-    return "sample blocks" if kind == "samples" else kind.replace("_", " ")
+    return {"samples": "sample blocks", "gait": "gait minutes"}.get(kind, kind.replace("_", " "))

@@ -31,7 +31,9 @@ uint32_t fluency(const int16_t *xyz, uint32_t length) {
     for (uint32_t n = 0; n < 3U * length; n++) {
         rows[n % 3U * BL_HISTORY_ROW + n / 3U] = xyz[n];
     }
-    return bl_fluency_q8(rows, length);
+    bl_stride_spectrum stride;
+    bl_stride_transform(&stride, rows, length);
+    return stride.fluency_q8;
 }
 
 uint32_t peak_bin(const bl_pair bins[3][BL_BINS]) {

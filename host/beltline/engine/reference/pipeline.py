@@ -1,6 +1,7 @@
 """The stages in order: the twin of firmware/core/core.c, a whole run at a time."""
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from beltline.engine.reference import (
     dyskinesia,
     freezing,
     frozen,
+    gait,
     posture,
     resample,
     rest,
@@ -51,7 +53,13 @@ def run(
                 found[kind].append(part)
     minutes = judged(tally.minutes(), model, tuning or bytes(events.TUNING.itemsize))
     joined = {kind: np.concatenate(parts) for kind, parts in found.items()}
-    return {**joined, "minutes": minutes, "periods": state.periods(minutes)}
+    measures = tally.gait()
+    return {
+        **joined,
+        "minutes": minutes,
+        "periods": state.periods(minutes),
+        "gait": measures[measures["strides"] > 0],
+    }
 
 
 def _measure(run: Run, model: Model, count: Count) -> Found:
@@ -82,6 +90,8 @@ def _measure(run: Run, model: Model, count: Count) -> Found:
     for walk in steps.walks(contacts.find(run.samples, windows)):
         yield from _steps(run, walk, count)
         yield "strides", _strides(run, walk, frozen_s, count)
+        every = [strides.transform(run.samples[a:b]) for a, b in pairwise(walk.sample[::2])]
+        count(walk.known[2::2], **gait.of_strides(every))
 
 
 def _windows(run: Run, firsts: Ints, model: Model, count: Count) -> tuple[Records, Records]:

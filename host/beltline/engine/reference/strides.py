@@ -1,6 +1,7 @@
 """Strides, from one contact of a walk's first foot to its next, and their fluency."""
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,8 +10,18 @@ from beltline.engine.reference.fixed import Ints, divide, ints, root_q14, round_
 from beltline.engine.reference.steps import Walk
 
 DROPPED = 2
+HARMONICS = 6
 MOST_FLUENCY_Q8 = 8191
 SCALE_Q32 = round(2**32 * 1.54 * 9.80665 / 8192)
+
+
+class Spectrum(NamedTuple):
+    """A stride's `harmonics` are X[k] / N in counts: (k from 1, real and imaginary, axis)."""
+
+    harmonics: Ints
+    mean: Ints
+    length: int
+    fluency_q8: int
 
 
 def _cosine_q14(turn_q16: Ints) -> Ints:
@@ -27,12 +38,20 @@ def _taps_q15(length: int) -> Ints:
     return divide(2 * _cosine_q14(np.stack([turns_q16, turns_q16 + 0xC000])), length)
 
 
+def transform(samples: Ints) -> Spectrum:
+    """A stride's first harmonics, and its fluency."""
+    mean = divide(samples.sum(axis=0), len(samples))
+    counts = round_shift(_taps_q15(len(samples)) @ (samples - mean), 15)
+    sum_q8 = (root_q14((counts**2).sum(axis=(0, 2))) >> 6).sum()
+    fluency = min(int(round_shift(sum_q8 * SCALE_Q32, 32)), MOST_FLUENCY_Q8)
+    harmonics = np.zeros((HARMONICS, 2, 3), dtype=np.int64)
+    harmonics[: counts.shape[1]] = counts.swapaxes(0, 1)[:HARMONICS]
+    return Spectrum(harmonics, mean, len(samples), fluency)
+
+
 def fluency_q8(samples: Ints) -> int:
     """1.54 times the sum over (0, 10] Hz of the three-axis length of X[k] / N, in m/s²."""
-    swing = samples - divide(samples.sum(axis=0), len(samples))
-    counts = round_shift(_taps_q15(len(samples)) @ swing, 15)
-    sum_q8 = (root_q14((counts**2).sum(axis=(0, 2))) >> 6).sum()
-    return min(int(round_shift(sum_q8 * SCALE_Q32, 32)), MOST_FLUENCY_Q8)
+    return transform(samples).fluency_q8
 
 
 def of_walk(walk: Walk) -> Ints:
