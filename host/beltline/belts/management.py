@@ -10,6 +10,8 @@ import tzlocal
 
 from beltline.analysis import tables
 from beltline.device import Belt, Refused
+from beltline.diary import clock_check, unworn
+from beltline.diary.clock_check import Confirm
 from beltline.util.text import counted
 from beltline.util.zones import find_zone
 
@@ -25,12 +27,12 @@ def set_up(
     options: Collection[str] = (),
     force: bool = False,
 ) -> None:
-    """Begin a new wearer's study, by default in this computer's zone, and set the clock.
+    """Set the clock, and begin a new wearer's study, by default in this computer's zone.
 
     This erases the diary. Unless forced, a belt with records that no host has is `Refused`.
     """
     tables.threshold_q8(threshold)
-    zone = _local_zone() if zone is None else zone.strip()
+    zone = local_zone() if zone is None else zone.strip()
     with _saying_what_is_at_stake(belt):
         belt.set_up(pseudonym, zone=zone, threshold=threshold, options=options, force=force)
 
@@ -41,20 +43,30 @@ def update(
     zone: str | None = None,
     threshold: float | Literal["auto"] | None = None,
     options: Collection[str] | None = None,
-) -> None:
-    """Change what is given, and set the clock. The study goes on, and nothing is erased."""
+    confirm: Confirm | None = None,
+) -> str | None:
+    """Change what is given, and set the clock. The study goes on, and nothing is erased.
+
+    A new zone holds from now. If it may be this computer's clock that is wrong, the belt's is set
+    only if `confirm` agrees; otherwise the doubt is returned.
+    """
     info = belt.info()
     if threshold is None and info.threshold_rule == "set":
         threshold = info.threshold
     fluency = None if threshold == "auto" else threshold
     tables.threshold_q8(fluency)
+    doubt = clock_check.doubt(belt, info)
+    if doubt and confirm and confirm(doubt):
+        doubt = None
     belt.set_up(
         info.pseudonym,
-        zone=(info.zone or _local_zone()) if zone is None else zone.strip(),
+        zone=(info.zone or local_zone()) if zone is None else zone.strip(),
         threshold=fluency,
         options=info.options if options is None else options,
         study=info.study,
+        set_clock=doubt is None,
     )
+    return doubt
 
 
 def erase(belt: Belt, *, force: bool = False) -> None:
@@ -75,7 +87,8 @@ def new_passkey() -> int:
     return secrets.randbelow(1_000_000)
 
 
-def _local_zone() -> str:
+def local_zone() -> str:
+    """The name of this computer's zone, or else its offset."""
     try:
         name = tzlocal.get_localzone_name()
     except (LookupError, ValueError, OSError):
@@ -101,7 +114,7 @@ def _at_stake(belt: Belt) -> str:
     info = belt.info()
     if info.end - info.acknowledged > _WORTH_READING:
         return f"about {info.end - info.acknowledged:,}"
-    records = belt.records(info.acknowledged)
+    records = list(unworn.expanded(belt.records(info.acknowledged)))
     worn = [record.fields["worn"] for record in records if record.kind == "minute"]
     doses = sum(record.kind == "dose" for record in records)
     return f"{counted(len(worn), 'minute')}, {sum(worn)} worn, and {counted(doses, 'dose')}"

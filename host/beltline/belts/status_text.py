@@ -56,6 +56,10 @@ def line(record: Record, zone: str) -> str:
             text = f"dose {fields['label']}".rstrip()
         case "mark":
             text = f"the wearer marked {ENUMS['marked'].name(fields['what'])}"
+        case "unworn":
+            text = f"not worn for {counted(fields['minutes'], 'minute')}"
+        case "zone":
+            text = "the zone was changed"
         case "event":
             text = f"{utc_times.logged(record)}: {event_text.detail(record)}"
         case _:

@@ -18,6 +18,7 @@ Device = Annotated[
     ),
 ]
 Force = Annotated[bool, Option("--force", help="Destroy records that were not downloaded.")]
+Yes = Annotated[bool, Option("--yes", "-y", help="Answer yes to every question.")]
 
 
 @app.command()
@@ -63,8 +64,9 @@ def setup(
         bool, Option("--update", help="Keep the study and its records; change what is given.")
     ] = False,
     force: Force = False,
+    yes: Yes = False,
 ) -> None:
-    """Ready a belt for a new wearer: erase it, name the wearer, and set its clock."""
+    """Ready a belt for a new wearer: set its clock, erase it, and name the wearer."""
     from beltline.workflows import belt_commands
 
     belt_commands.setup(
@@ -76,6 +78,7 @@ def setup(
         raw=raw,
         update=update,
         force=force,
+        yes=yes,
     )
 
 
@@ -116,6 +119,7 @@ def download(
     ] = None,
     set_clock: Annotated[bool, Option(help="Set the belt's clock if it is unset or wrong.")] = True,
     acknowledge: Annotated[bool, Option(help="Let the belt overwrite what is saved.")] = True,
+    yes: Yes = False,
 ) -> None:
     """Add a belt's new records to the diary in --out, and write its tables and report."""
     from beltline.workflows import belt_commands
@@ -123,6 +127,7 @@ def download(
     belt_commands.download(
         device,
         out,
+        yes,
         tz=tz,
         threshold=threshold,
         model=model,

@@ -11,7 +11,7 @@ from beltline.device.info import Info
 from beltline.device.records import Record, fetch
 from beltline.device.transport import Transport
 from beltline.errors import BeltlineError
-from beltline.schema import ENUMS
+from beltline.schema import ENUMS, MESSAGES
 
 if TYPE_CHECKING:
     from beltline.engine.events import Events
@@ -90,8 +90,9 @@ class Belt:
         options: Collection[str] = (),
         force: bool = False,
         study: int | None = None,
+        set_clock: bool = True,
     ) -> None:
-        """Begin a study for a new wearer, which erases the diary and the tuning; set the clock.
+        """Set the clock, then begin a study for a new wearer, which erases the diary and tuning.
 
         Without `threshold` the belt tunes its own. Given the belt's present `study`, this erases
         nothing, and replaces only the zone, threshold and options.
@@ -103,16 +104,20 @@ class Belt:
         known = ENUMS["option"].numbers
         if unknown := set(options) - known.keys():
             raise BeltlineError(f"a belt has no option {min(unknown)!r}: give {', '.join(known)}")
-        self._ask(
-            "set_up",
-            study=_new_study() if study is None else study,
-            force=force,
-            options=sum(known[option] for option in set(options)),
-            threshold_q8=threshold_q8(threshold),
-            pseudonym=pseudonym,
-            zone=zone,
-        )
-        self.correct_clock()
+        settings = {
+            "study": _new_study() if study is None else study,
+            "force": force,
+            "options": sum(known[option] for option in set(options)),
+            "threshold_q8": threshold_q8(threshold),
+            "pseudonym": pseudonym,
+            "zone": zone,
+        }
+        MESSAGES["set_up"].pack(settings)  # Bad text is refused before the clock is touched.
+        if set_clock and self._set_clock_for_new_study(study, force):
+            settings["force"] = True  # Setting the clock stored the open minute.
+        self._ask("set_up", **settings)
+        if set_clock:
+            self.correct_clock()
 
     def erase(self, *, force: bool = False) -> None:
         """Erase the diary, the tuning and the study's settings. The passkey stays."""
@@ -160,6 +165,22 @@ class Belt:
         from beltline.device.injection import run_test
 
         return run_test(self._channel, operations, trace, tuning)
+
+    def _set_clock_for_new_study(self, study: int | None, force: bool) -> bool:
+        """Say whether it was set. It is not, if the study is going to be refused."""
+        info = self.info()
+        right = info.clock_is_set and abs(info.clock_ns - self.now_ns()) <= CLOCK_TOLERANCE_NS
+        if right or study == info.study:
+            return False
+        waiting = () if force else self.read(info.study, info.acknowledged, info.end)
+        if any(record.kind != "event" for _, records in waiting for record in records):
+            return False
+        try:
+            return self.correct_clock()
+        except Refused as refusal:  # A full diary has room for the step once it is erased.
+            if refusal.code != "store_full":
+                raise
+            return False
 
     def _ask(self, name: str, **values: Any) -> Frame:
         return self._channel.ask(self._channel.request(name, values))

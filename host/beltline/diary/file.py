@@ -4,9 +4,9 @@ import sqlite3
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, fields
-from pathlib import Path
-from typing import Self
+from dataclasses import asdict, dataclass, fields, replace
+from pathlib import Path, PurePath
+from typing import Any, Literal, Self
 
 from beltline.device import Info, Record
 from beltline.device.records import RECORD_BYTES
@@ -32,6 +32,22 @@ _TABLES = (
     "CREATE TABLE records (number INTEGER PRIMARY KEY, raw BLOB NOT NULL, crc32 INTEGER NOT NULL)",
     "CREATE TABLE missed (first INTEGER PRIMARY KEY, end INTEGER NOT NULL)",
 )
+# Each is created when first needed. A Beltline that does not know them still reads the records.
+_CORRECTIONS = """CREATE TABLE IF NOT EXISTS corrections (
+    number INTEGER PRIMARY KEY,
+    version INTEGER NOT NULL,
+    kind TEXT NOT NULL,
+    record INTEGER NOT NULL,
+    value_ns INTEGER NOT NULL,
+    text TEXT NOT NULL,
+    zone TEXT NOT NULL,
+    made TEXT NOT NULL,
+    undone TEXT
+)"""
+_FORMER_ZONES = (
+    "CREATE TABLE IF NOT EXISTS former_zones (reached INTEGER NOT NULL, zone TEXT NOT NULL)"
+)
+_CORRECTION_VERSION = 1
 _ELSEWHERE = "download into another folder"
 
 
@@ -66,7 +82,31 @@ class Study:
         )
 
 
+@dataclass(frozen=True)
+class Correction:
+    """What a user knows about a diary's times, and the belt did not.
+
+    Attributes:
+        kind: `clock` or `zone`.
+        record: For a clock, the number of any record made on it.
+        value_ns: For a clock, UTC minus its reading. For a zone, the UTC time from which it holds.
+        text: What the report says of it.
+        zone: The zone's name.
+        made: When it was stored, in ISO 8601.
+        number: From 1, once it is stored.
+    """
+
+    kind: Literal["clock", "zone"]
+    record: int
+    value_ns: int
+    text: str
+    zone: str = ""
+    made: str = ""
+    number: int = 0
+
+
 _STUDY_COLUMNS = [field.name for field in fields(Study)]
+_CORRECTION_COLUMNS = [field.name for field in fields(Correction)]
 
 
 class DiaryFile:
@@ -78,7 +118,7 @@ class DiaryFile:
             atomic.make_folder(path.parent)
         with self._explained():
             # Even a reader asks to write: it may have to roll back what a killed client began.
-            address = f"{path.resolve().as_uri()}?mode={'rwc' if create else 'rw'}"
+            address = f"{_uri(path.resolve())}?mode={'rwc' if create else 'rw'}"
             self._db = sqlite3.connect(address, _BUSY_S, isolation_level=None, uri=True)
             try:
                 self._db.execute("PRAGMA synchronous = EXTRA")
@@ -103,6 +143,45 @@ class DiaryFile:
             if not all(isinstance(number, int) for pair in missed for number in pair):
                 raise self._damaged("its missed ranges are not numbers")
             return self._study()[0], self._records(), missed
+
+    def study(self) -> Study:
+        """Whose diary it is, without reading its records."""
+        with self._transaction("DEFERRED"):
+            return self._study()[0]
+
+    def corrections(self) -> list[Correction]:
+        """Those in force, oldest first."""
+        columns = ", ".join(_CORRECTION_COLUMNS)
+        rows = self._optional("corrections", f"version, {columns}", "WHERE undone IS NULL")
+        for version, *row in rows:
+            if version != _CORRECTION_VERSION:
+                raise BeltlineError(f"{self.path} has a newer kind of correction: upgrade Beltline")
+            if [type(cell) for cell in row] != [str, int, int, str, str, str, int]:
+                raise self._damaged("a correction is not as it was stored")
+        return [Correction(*row[1:]) for row in rows]
+
+    def former_zones(self) -> list[tuple[int, str]]:
+        """Each zone that a download found replaced, after the record number reached before."""
+        rows = self._optional("former_zones", "reached, zone")
+        if any([type(cell) for cell in row] != [int, str] for row in rows):
+            raise self._damaged("a former zone is not as it was stored")
+        return [(reached, zone) for reached, zone in rows]
+
+    def add_correction(self, correction: Correction) -> Correction:
+        """Store it, and return it with its number."""
+        values = asdict(correction) | {"number": None, "version": _CORRECTION_VERSION}
+        marks = ", ".join(f":{name}" for name in values)
+        with self._transaction("IMMEDIATE"):
+            if self._is_new():
+                raise BeltlineError(f"{self.path} is empty: download the belt again")
+            self._db.execute(_CORRECTIONS)
+            insert = f"INSERT INTO corrections ({', '.join(values)}) VALUES ({marks})"
+            return replace(correction, number=self._db.execute(insert, values).lastrowid or 0)
+
+    def undo_correction(self, number: int, when: str) -> None:
+        """Mark it as withdrawn at that time."""
+        with self._transaction("IMMEDIATE"):
+            self._db.execute("UPDATE corrections SET undone = ? WHERE number = ?", (when, number))
 
     def admit(self, info: Info) -> int:
         """Begin this belt's diary, or check that the file is that; return the number reached."""
@@ -130,7 +209,10 @@ class DiaryFile:
                     added += 1
                 elif self._records(record.number, record.number) != [record]:
                     raise self._other_records()
-            before = self._study()[1]
+            ours, before = self._study()
+            if ours.zone != info.zone:
+                self._db.execute(_FORMER_ZONES)
+                self._db.execute("INSERT INTO former_zones VALUES (?, ?)", (before, ours.zone))
             if before < info.first:
                 self._db.execute("INSERT INTO missed VALUES (?, ?)", (before, info.first))
             settings = ", ".join(f"{name} = :{name}" for name in _STUDY_COLUMNS)
@@ -139,6 +221,12 @@ class DiaryFile:
                 asdict(Study.of(info)) | {"reached": max(before, reached, info.first)},
             )
             return added
+
+    def _optional(self, table: str, columns: str, where: str = "") -> list[tuple[Any, ...]]:
+        with self._transaction("DEFERRED"):
+            found = self._db.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (table,))
+            query = f"SELECT {columns} FROM {table} {where} ORDER BY rowid"
+            return self._db.execute(query).fetchall() if found.fetchone() else []
 
     def _is_new(self) -> bool:
         """Whether the file is blank. If it is neither that nor a sound diary, this raises."""
@@ -246,3 +334,9 @@ class DiaryFile:
             raise BeltlineError(f"cannot use {self.path} ({error}): {cure}, and retry") from error
         except UnicodeDecodeError as error:  # SQLite quotes a damaged schema in its complaint.
             raise self._damaged("its tables cannot be read") from error
+
+
+def _uri(path: PurePath) -> str:
+    """SQLite refuses a host in a `file:` URI, so a network share's goes into the path."""
+    uri = path.as_uri()
+    return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)

@@ -9,13 +9,14 @@ from typing import Any
 from beltline.analysis import tables
 from beltline.device import Belt, Info, LinkLost, Record, Refused
 from beltline.device.belt import CLOCK_TOLERANCE_NS
-from beltline.diary import event_text
+from beltline.diary import clock_check, event_text
+from beltline.diary.clock_check import Confirm
 from beltline.diary.file import FILE_NAME, DiaryFile
+from beltline.diary.folder import check_free, mark_stale
 from beltline.diary.results import read
 from beltline.errors import BeltlineError
 from beltline.model import Model, load_model
 from beltline.schema import CONSTANTS
-from beltline.util import atomic
 from beltline.util.zones import zone_of
 
 OVERLAP = CONSTANTS["records_per_frame"]
@@ -47,15 +48,50 @@ def download(
     set_clock: bool = True,
     acknowledge: bool = True,
     progress: Progress | None = None,
+    confirm: Confirm | None = None,
 ) -> Transfer:
-    """`fetch` into the folder's diary, then write there the files that `analyze` writes."""
+    """`fetch` into the folder's diary, then write there the files that `analyze` writes.
+
+    Raises:
+        BeltlineError: Before anything changes, if the folder holds an analysis or another diary.
+            If the download fails later, the folder's tables are marked as out of date.
+    """
     folder, model = Path(folder), load_model(model)
     zone_of(tz)
     tables.threshold_q8(threshold)
-    atomic.check_folder(folder)
+    check_free(folder)
     path = folder / FILE_NAME
-    done = fetch(belt, path, set_clock=set_clock, acknowledge=acknowledge, progress=progress)
+    done = fetch(
+        belt, path, set_clock=set_clock, acknowledge=acknowledge, progress=progress, confirm=confirm
+    )
     return replace(done, summary=read(path).write(folder, tz=tz, threshold=threshold, model=model))
+
+
+def rebuild(
+    folder: str | Path,
+    *,
+    tz: str | tzinfo | None = None,
+    threshold: float | None = None,
+    model: Model | Path | str | None = None,
+) -> dict[str, Any]:
+    """Write a folder's tables, summary and report again from its diary, and return the summary.
+
+    Args:
+        folder: Where the belt was downloaded, or the diary file in it.
+        tz: A zone for the whole diary, in place of the wearer's.
+        threshold: A fluency threshold in m/s², in place of the one set up or tuned.
+        model: The belt's model, if it is not the default.
+
+    Raises:
+        BeltlineError: If there is no sound diary.
+
+    Example:
+        >>> rebuild("study/P07")["total"]["worn_h"]
+    """
+    diary = read(folder)
+    if diary.path.name != FILE_NAME:
+        raise BeltlineError(f"{diary.path} needs a folder of its own: put it there as {FILE_NAME}")
+    return diary.write(diary.path.parent, tz=tz, threshold=threshold, model=model)
 
 
 def fetch(
@@ -65,12 +101,14 @@ def fetch(
     set_clock: bool = True,
     acknowledge: bool = True,
     progress: Progress | None = None,
+    confirm: Confirm | None = None,
 ) -> Transfer:
     """Add the belt's new records to a diary file, which is begun if there is none.
 
     What arrived before a failure is kept, and the next call goes on from there. Another belt's or
     wearer's diary is refused before anything changes. A clock that is unset or wrong is set first,
-    which is what places the minutes of unknown time.
+    which is what places the minutes of unknown time. If it may be this computer that is wrong,
+    the clock is set only if `confirm` agrees; it is given the doubt in words.
     """
     info = belt.info()
     ahead_ns = info.clock_ns - belt.now_ns()
@@ -79,7 +117,11 @@ def fetch(
         notes: tuple[str, ...] = ()
         if set_clock and (not info.clock_is_set or abs(ahead_ns) > CLOCK_TOLERANCE_NS):
             file.admit(info)
-            notes, info = _correct_clock(belt, info, ahead_ns), belt.info()
+            doubt = clock_check.doubt(belt, info)
+            if doubt and not (confirm and confirm(doubt)):
+                notes = (clock_check.left_alone(doubt),)
+            else:
+                notes, info = _correct_clock(belt, info, ahead_ns), belt.info()
         try:
             copy.catch_up(info)
         except LinkLost as loss:
@@ -109,7 +151,10 @@ class _Copy:
     added: int = 0
 
     def catch_up(self, info: Info) -> None:
-        first = reached = max(info.first, self.file.admit(info) - OVERLAP)
+        saved = self.file.admit(info)
+        first = reached = max(info.first, saved - OVERLAP)
+        if self.file.path.name == FILE_NAME and info.end > saved:
+            mark_stale(self.file.path.parent)
         unsaved: list[Record] = []
         self.progress(0, info.end - first)
         try:

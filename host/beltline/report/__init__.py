@@ -57,6 +57,7 @@ def _document(result: Result, limits: Limits | None, lanes: Sequence[Lane]) -> D
         details.daily_table(result, minutes, summary),
         provenance.quality(summary),
         provenance.origin(summary),
+        *provenance.clock(result),
         *provenance.events(result),
         provenance.limits(),
     ]

@@ -66,6 +66,18 @@ def origin(summary: dict[str, Any]) -> Section:
     return Section("Model and firmware", [table], half=True)
 
 
+def clock(result: Result) -> list[Section]:
+    """The corrections in force and the changes of zone, if there are any."""
+    changes = result.about.get("zone_changes") or []
+    times = Clock.of(result).local_times([change["time_s"] for change in changes])
+    points = [
+        f"From {formatting.moment(time)}, days and times are those of {change['zone']}."
+        for time, change in zip(times, changes, strict=True)
+    ]
+    points += result.about.get("corrections") or []
+    return [Section("Corrections and time zones", [Points(points)])] if points else []
+
+
 def events(result: Result) -> list[Section]:
     """Each event; or, when there are many, each kind with its count and its last time."""
     if result.events.empty:

@@ -50,7 +50,9 @@ def span(summary: dict[str, Any]) -> str:
     if summary["first"] is None:
         return "nothing recorded"
     first, last = (moment(datetime.fromisoformat(summary[key])) for key in ("first", "last"))
-    return f"{first} to {last} ({summary['zone'] or 'the device’s clock, zone unknown'})"
+    zones = [summary["zone"] or "the device’s clock, zone unknown"]
+    zones += [change["zone"] for change in summary["about"].get("zone_changes") or ()]
+    return f"{first} to {last} ({', then '.join(zones)})"
 
 
 def subject(summary: dict[str, Any]) -> str:

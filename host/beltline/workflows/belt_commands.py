@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -15,9 +16,11 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemaining
 
 from beltline import device, diary, outputs, summary
 from beltline.belts import management, status_text
-from beltline.diary import transfer
+from beltline.diary import clock_check, transfer
+from beltline.diary.folder import copies_nearby
 from beltline.errors import BeltlineError
 from beltline.util.text import counted
+from beltline.workflows import asking
 from beltline.workflows.device_urls import connect
 
 _PLAIN_PROGRESS_S = 5
@@ -54,6 +57,7 @@ def setup(
     raw: bool | None,
     update: bool,
     force: bool,
+    yes: bool = False,
 ) -> None:
     """Every argument is checked before the belt is changed."""
     fluency = _threshold(threshold)
@@ -65,9 +69,15 @@ def setup(
     options = None if raw is None else ["raw"] * raw
     with connect(url) as belt:
         if update:
-            management.update(belt, zone=zone, threshold=fluency, options=options)
+            confirm = partial(asking.to_set_clock, yes=yes)
+            doubt = management.update(
+                belt, zone=zone, threshold=fluency, options=options, confirm=confirm
+            )
             print("Updated. The study goes on.")
+            if doubt:
+                print(clock_check.left_alone(doubt))
         else:
+            confirm_new_study(belt, yes)
             fixed = None if fluency == "auto" else fluency
             management.set_up(
                 belt,
@@ -83,6 +93,21 @@ def setup(
             if digits is not None:
                 print(f"Passkey: {digits:06d}. Keep it: the belt never shows it.")
         print(status_text.status(belt.info(), belt.now_ns()))
+
+
+def confirm_new_study(belt: device.Belt, yes: bool) -> None:
+    """On a terminal, ask before ending a study or making a large step of the clock."""
+    found = belt.info()
+    question = (
+        f"Belt {found.serial} is set up for {found.pseudonym or 'a wearer'}. A new study erases "
+        "its diary; `setup --update` changes a setting and keeps it. Erase it?"
+    )
+    if (found.pseudonym or found.zone) and not asking.agreed(question, yes=yes, unattended=True):
+        raise BeltlineError("nothing was changed: to keep the study and change it, add --update")
+    if doubt := clock_check.doubt(belt, found):
+        if not asking.to_set_clock(doubt, yes=yes, unattended=True):
+            raise BeltlineError("nothing was changed: correct this computer's clock, and retry")
+        print(f"The belt takes this computer's time, although {doubt}.")
 
 
 def erase(url: str, force: bool) -> None:
@@ -119,10 +144,21 @@ def live(url: str, minutes: int | None) -> None:
                     break
 
 
-def download(url: str, out: Path, **options: Any) -> None:
+def download(url: str, out: Path, yes: bool = False, **options: Any) -> None:
+    confirm = partial(asking.to_set_clock, yes=yes)
     with connect(url) as belt, progress_bar() as progress:
-        done = diary.download(belt, out, progress=progress, **options)
+        if not (out / diary.FILE_NAME).exists():
+            _confirm_second_copy(belt.info(), out, yes)
+        done = diary.download(belt, out, progress=progress, confirm=confirm, **options)
     show(done)
+
+
+def _confirm_second_copy(found: device.Info, out: Path, yes: bool) -> None:
+    if copy := next(copies_nearby(out, diary.Study.of(found)), None):
+        fact = f"{copy} already holds this belt's diary"
+        if not asking.agreed(f"{fact}. Begin a second copy in {out}?", yes=yes, unattended=True):
+            raise BeltlineError(f"nothing was downloaded: give --out {copy}")
+        print(f"Note: {fact}. Given both, `export` and `evaluate` count it once.")
 
 
 def show(done: diary.Transfer) -> None:

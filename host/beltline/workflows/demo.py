@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from beltline import belts, diary, synthetic
+from beltline import belts, diary, outputs, synthetic
 from beltline.errors import BeltlineError
 from beltline.simulator import Simulator
 from beltline.util import atomic
@@ -49,4 +49,6 @@ def _clear_earlier_demo(path: Path) -> None:
             PSEUDONYM,
         ):
             raise BeltlineError(f"{path} is the diary of belt {study.serial}: give another --out")
+        (path.parent / outputs.SUMMARY).unlink(missing_ok=True)
+        (path.parent / "minutes.csv").unlink(missing_ok=True)
         path.unlink()

@@ -8,26 +8,12 @@ from functools import partial
 import pandas as pd
 import pytest
 
-from beltline import belts, cli, device, diary, synthetic
+from beltline import belts, device, diary, synthetic
 from beltline.simulator.belts import bring_up_to_date
 from beltline.simulator.server import Server
 from beltline.workflows import demo
 from beltline_measure.bench import link
 from made_diaries import held, padded, recording, served, worn
-
-
-@pytest.fixture
-def run(capsys):
-    def command(*arguments, code=0):
-        with pytest.raises(SystemExit) as stop:
-            cli.main([str(argument) for argument in arguments])
-        out, err = capsys.readouterr()
-        assert stop.value.code == code, err
-        if code == 2:
-            assert re.fullmatch("error: .*\n", err)
-        return err if code == 2 else out
-
-    return command
 
 
 @pytest.fixture
