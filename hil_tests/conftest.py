@@ -1,6 +1,5 @@
 """The fixtures of the HIL suite. harness/plugin.py chooses each test's `device`."""
 
-import functools
 import hashlib
 from pathlib import Path
 
@@ -8,14 +7,15 @@ import pytest
 
 from beltline.errors import BeltlineError
 from beltline.model import load_model
-from beltline_codegen.firmware import build
+from harness import images
 from harness.plugin import BOARDS
 from harness.targets import BOOT_S, Attached, Emulated, Simulated
 
 
-@functools.cache
-def image_of(where):
-    return build(where).elf if where in BOARDS else Path(where)
+def image_of(device):
+    if device.where in BOARDS:
+        return images.current(device.where, device.toolchain)
+    return Path(device.where)
 
 
 @pytest.fixture
@@ -40,7 +40,7 @@ def target(device, model, note, pytestconfig):
         if device.kind == "simulator":
             target = Simulated(str(device))
         elif device.kind == "emulator":
-            target = Emulated(str(device), elf := image_of(device.where))
+            target = Emulated(str(device), elf := image_of(device))
             note(image_sha256=hashlib.sha256(elf.read_bytes()).hexdigest())
         else:
             target = Attached(device.where, pytestconfig.getoption("rig"))

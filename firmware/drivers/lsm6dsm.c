@@ -30,7 +30,8 @@ enum {
     FIFO_EVERY_SAMPLE = 0x01,
     FIFO_52_HZ_CONTINUOUS = 0x1E,
     FIFO_COUNT_MASK = 0x07FF,
-    FIFO_OVERRUN = 0x4000
+    FIFO_OVERRUN = 0x4000,
+    FIFO_PATTERN_MASK = 0x03FF
 };
 
 enum {
@@ -47,7 +48,7 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the sensor sends its 
 
 typedef struct {
     uint32_t words;
-    uint32_t next_axis;
+    uint32_t next_axis; /* by the sensor's pattern counter, which can be wrong */
 } fifo_state;
 
 static bool answers(void) {
@@ -87,7 +88,7 @@ void bl_lsm6dsm_power_down(const bl_lsm6dsm *sensor) {
     (void)reset(sensor);
 }
 
-static bl_lsm6dsm_status inspect(fifo_state *fifo) {
+static bl_lsm6dsm_status read_fifo_state(fifo_state *fifo) {
     uint8_t bytes[4];
     if (!bl_sensor_bus_read(FIFO_STATUS1, bytes, sizeof bytes)) {
         return BL_LSM6DSM_NO_ANSWER;
@@ -95,15 +96,26 @@ static bl_lsm6dsm_status inspect(fifo_state *fifo) {
     uint32_t status = bl_le16(bytes);
     fifo->words = status & FIFO_COUNT_MASK;
     fifo->next_axis = bl_le16(bytes + 2);
-    /* A dead line reads all ones, which is no axis, or all zeros, which is a FIFO with no words
-     * that is not empty either. */
-    if (fifo->next_axis >= AXES || (status == 0 && !answers())) {
+    /* A dead line reads all ones, which sets unused bits, or all zeros, which says that the FIFO
+     * has no words but is not empty. */
+    if (fifo->next_axis > FIFO_PATTERN_MASK || (status == 0 && !answers())) {
         return BL_LSM6DSM_NO_ANSWER;
     }
     if (status & FIFO_OVERRUN) {
         return BL_LSM6DSM_OVERRUN;
     }
-    return fifo->next_axis == 0 ? BL_LSM6DSM_OK : BL_LSM6DSM_SLIPPED;
+    return fifo->words % AXES == 0 ? BL_LSM6DSM_OK : BL_LSM6DSM_SLIPPED;
+}
+
+/* The sensor adds whole samples and the driver takes whole samples, so the axes are in step if the
+ * count of words divides by three. A first look may fall between the words of a new sample. */
+static bl_lsm6dsm_status inspect(fifo_state *fifo) {
+    const bl_lsm6dsm_status status = read_fifo_state(fifo);
+    if (status != BL_LSM6DSM_SLIPPED) {
+        return status;
+    }
+    bl_delay_ms(1);
+    return read_fifo_state(fifo);
 }
 
 bl_lsm6dsm_status bl_lsm6dsm_waiting(bl_lsm6dsm *sensor, uint32_t *count) {
@@ -144,8 +156,9 @@ bool bl_lsm6dsm_realign(void) {
     if (inspect(&fifo) != BL_LSM6DSM_SLIPPED) {
         return false;
     }
-    uint32_t words = AXES - fifo.next_axis;
-    return fifo.words >= words &&
+    /* Words are dropped only if the count and the pattern counter agree on how many. */
+    uint32_t words = fifo.words % AXES;
+    return fifo.next_axis == AXES - words &&
            bl_sensor_bus_read(FIFO_DATA_OUT, (uint8_t *)rest, words * sizeof *rest) &&
            inspect(&fifo) == BL_LSM6DSM_OK;
 }

@@ -10,6 +10,7 @@ enum {
     READ_BLOCK = 17,
     WRITE_BLOCKS = 25,
     APP_INITIALISE = 41,
+    APP_SET_PULL_UP = 42,
     APP_COMMAND = 55,
     READ_OCR = 58,
     USE_CRC = 59
@@ -174,12 +175,22 @@ static bool initialise(bl_sd *card) {
            expect(card, ask(card, SET_BLOCK_LENGTH, BL_SD_BLOCK_BYTES), READY);
 }
 
+/* The select line rests low, where the card's own 50 kilohm pull-up would draw 66 uA. A card that
+ * refuses this still works. */
+static void disconnect_pull_up(bl_sd *card) {
+    (void)ask(card, APP_COMMAND, 0);
+    (void)ask(card, APP_SET_PULL_UP, 0);
+}
+
 bool bl_sd_start(bl_sd *card) {
     card->status = BL_SD_OK;
     bl_card_bus_open(false);
     const bool started = go_idle(card) && initialise(card);
+    if (started) {
+        disconnect_pull_up(card);
+    }
     bl_card_bus_close();
-    return started;
+    return card->status == BL_SD_OK;
 }
 
 static bool ask_at(bl_sd *card, uint8_t command, uint32_t block) {

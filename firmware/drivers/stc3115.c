@@ -10,9 +10,9 @@ enum {
     IDENTITY = 0x14,
     MODE_VOLTAGE_ONLY = 0x01,
     MODE_RUN = 0x10,
-    CONTROL_RESTART = 0x03, /* frees the alarm pin, zeroes the counter and clears the two flags */
+    CONTROL_RESTART = 0x03, /* frees the alarm pin, zeroes the counter and clears the flags */
     CONTROL_BATTERY_FAULT = 0x08,
-    CONTROL_POWER_ON = 0x10,
+    CONTROL_POWER_ON = 0x10,  /* writing it resets the gauge */
     CELL_CURRENT_MODEL = 101, /* 100 mAh through 50 milliohms */
     CELL_VOLTAGE_MODEL = 20,
     CHARGE_PER_PERCENT = 512
@@ -39,8 +39,11 @@ bl_stc3115_status bl_stc3115_read(bl_stc3115_reading *reading) {
     if (!bl_gauge_bus_read(MODE, registers, sizeof registers)) {
         return BL_STC3115_NO_ANSWER;
     }
-    if (!(registers[MODE] & MODE_RUN) ||
-        (registers[CONTROL] & (CONTROL_BATTERY_FAULT | CONTROL_POWER_ON))) {
+    if (registers[CONTROL] & CONTROL_BATTERY_FAULT) { /* only a reset is sure to clear this */
+        static const uint8_t reset = CONTROL_POWER_ON;
+        return bl_gauge_bus_write(CONTROL, &reset, 1) ? BL_STC3115_STARTING : BL_STC3115_NO_ANSWER;
+    }
+    if (!(registers[MODE] & MODE_RUN) || (registers[CONTROL] & CONTROL_POWER_ON)) {
         return start() ? BL_STC3115_STARTING : BL_STC3115_NO_ANSWER;
     }
     uint32_t steps = bl_le16(registers + VOLTAGE) & 0x0FFFU; /* of 2.2 mV */

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from beltline.errors import BeltlineError
 from beltline_emulator.image import Image
+from beltline_emulator.parts.idle_sensors import IdlePart
 
 
 @dataclass(frozen=True)
@@ -24,11 +25,15 @@ class Board:
     card_select: str | None = None
     """On SPI3."""
     gauge_bus: str | None = None
-    bystanders: dict[str, str] = field(default_factory=dict)
+    bystanders: dict[str, IdlePart] = field(default_factory=dict)
     """The other parts on SPI2, by their select pins."""
     pulled_up: tuple[str, ...] = ()
     reserved: dict[str, str] = field(default_factory=dict)
     """Pins that must not be driven, and why."""
+    inputs: dict[str, str] = field(default_factory=dict)
+    """Pins that must not float, and the powered input that each one feeds."""
+    on_usb: tuple[str, ...] = ()
+    """Pins on a USB socket's data lines, where a pull-up announces a device."""
 
 
 BOARDS = {
@@ -46,10 +51,12 @@ BOARDS = {
         card_select="PG12",
         gauge_bus="I2C3",
         bystanders={
-            "PC4": "the LSM303AGR accelerometer",
-            "PB1": "the LSM303AGR magnetometer",
-            "PA3": "the LPS22HB barometer",
+            "PC4": IdlePart("the LSM303AGR accelerometer", 0x19, None),
+            "PB1": IdlePart("the LSM303AGR magnetometer", 0x1E, (0x62, 0x20)),
+            "PA3": IdlePart("the LPS22HB barometer", 0x5D, (0x11, 0x08)),
         },
+        inputs={"PC2": "the microphone's clock"},
+        on_usb=("PC12", "PD2"),
         reserved={
             **dict.fromkeys(("PA1", "PA2", "PA4", "PC6", "PC7", "PC8"), "it is the sensor's INT2"),
             **dict.fromkeys(("PB8", "PB9"), "it shares the net of I2C3's SDA"),

@@ -23,7 +23,8 @@ from beltline_emulator.mcu.chip import Mcu
 from beltline_emulator.parts.accelerometer import Accelerometer
 from beltline_emulator.parts.card import Card
 from beltline_emulator.parts.gauge import Gauge
-from beltline_emulator.parts.sensor_buses import Bystander, SensorI2c, ThreeWire
+from beltline_emulator.parts.idle_sensors import IdleSensors
+from beltline_emulator.parts.sensor_buses import SensorI2c, ThreeWire
 from beltline_emulator.radio.chip import Radio
 from beltline_emulator.timeline import Meter
 from beltline_emulator.wires import I2cBus, SpiBus
@@ -37,16 +38,24 @@ class Emulator:
     """It is switched on, and has not yet run its first instruction.
 
     `mcu`, `sensor`, `radio` and `gauge` are the models, each with its own ways to go wrong.
+    `hazards` notes what the errata forbid; with `strict` they raise `Violation`.
     """
 
     def __init__(
-        self, elf: str | Path, board: str | None = None, unique_id: bytes = UNIQUE_ID
+        self,
+        elf: str | Path,
+        board: str | None = None,
+        unique_id: bytes = UNIQUE_ID,
+        *,
+        strict: bool = False,
     ) -> None:
         self.image = Image(elf)
         self.board = board or board_of(self.image)
         self._wiring = wiring = BOARDS[self.board]
         self.mcu = Mcu(self.image, unique_id, wiring.uart)
-        self.timeline = self.mcu.timeline
+        self.timeline, self.hazards = self.mcu.timeline, self.mcu.hazards
+        self.hazards.strict = strict
+        self.mcu.on_stop = self._check_resting_pins
         self.spi: dict[str, SpiBus] = {}
         self.i2c: dict[str, I2cBus] = {}
         self._lay_buses()
@@ -55,6 +64,7 @@ class Emulator:
         self.radio = Radio(self.timeline, irq, reset, unique_id[:5] + b"\xc5")
         self.gauge = Gauge(self.timeline)
         self.card: Card | None = None
+        self.idle_sensors: IdleSensors | None = None
         self.spi["SPI1"].attach(select, self.radio)
         self.meters = {
             "mcu": self.mcu.meter,
@@ -84,13 +94,23 @@ class Emulator:
             ThreeWire(self.sensor, self.spi["SPI2"], pins[wiring.sensor_select])
         else:
             self.i2c["I2C1"].devices[_SENSOR_ADDRESS] = SensorI2c(self.sensor)
-        for select, name in wiring.bystanders.items():
-            self.spi["SPI2"].attach(pins[select], Bystander(name))
+        if parts := {pins[select]: part for select, part in wiring.bystanders.items()}:
+            self.idle_sensors = IdleSensors(self.timeline, self.hazards, self.spi["SPI2"], parts)
         if wiring.gauge_bus:
             self.i2c[wiring.gauge_bus].devices[Gauge.ADDRESS] = self.gauge
             self.meters["gauge"] = self.gauge.meter
         led = pins[wiring.led]
         led.listeners.append(lambda: self.meters["led"].enter("lit" if led.output else "off"))
+
+    def _check_resting_pins(self) -> None:
+        pins, meet = self.mcu.pins, self.hazards.meet
+        for name, load in self._wiring.inputs.items():
+            if pins[name].level is None:
+                meet("floating_input", f"{name}, {load}, floats")
+        if any(pins[name].pull == 1 for name in self._wiring.on_usb):
+            meet("usb_pull_up", "a data line of the USB socket is pulled up")
+        if self.card and self.card.leaks:
+            meet("card_pull_up", "the card's select rests low against the card's own pull-up")
 
     def insert_card(self, card: Card) -> None:
         """Put a card in the socket, on SPI3. Its time then counts in `power_states`."""
@@ -168,6 +188,8 @@ class Emulator:
         self._switched_on = on
         if self.card:
             self.card.power(on)
+        if self.idle_sensors:
+            self.idle_sensors.power(on)
         if not on:
             self.mcu.power_off()
 

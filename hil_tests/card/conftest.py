@@ -72,7 +72,7 @@ class Wearer:
 
     def __init__(self, folder, image=None, kind="sdhc"):
         self.folder = folder
-        self.emulator = Emulator(_elf())
+        self.emulator = Emulator(_elf(), strict=True)
         self.card = image and self.insert(image, kind)
         self.belt = Belt(Cable(self.emulator, paced=False), now_ns=self.now_ns)
         self.emulator.run(3)

@@ -1,5 +1,7 @@
 """The suite's command line. Every run of pytest loads this, so it imports little."""
 
+import os
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,16 +15,27 @@ BOARDS = ("sensortile", "nucleo")
 
 @dataclass(frozen=True)
 class Device:
-    """`kind` is simulator, emulator or attached; `where` is a board, an ELF file or a URL."""
+    """`kind` is simulator, emulator or attached; `where` is a board, an ELF file or a URL.
+
+    A board's image is built with `toolchain`, or else with the default compiler.
+    """
 
     kind: str
     where: str = ""
     link: str = "wire"
+    toolchain: str | None = None
 
     def __str__(self) -> str:
         if self.kind == "emulator":
-            return f"emulator:{self.where}{'+ble' if self.link == 'ble' else ''}"
+            extras = (self.toolchain, "ble" if self.link == "ble" else None)
+            return "+".join([f"emulator:{self.where}", *filter(None, extras)])
         return self.where or self.kind
+
+
+def _default_is_gcc() -> bool:
+    """Without GCC the default image is already Clang's."""
+    chosen = os.environ.get("BELTLINE_TOOLCHAIN")
+    return chosen == "gcc" if chosen else shutil.which("arm-none-eabi-gcc") is not None
 
 
 def devices(config: pytest.Config) -> list[Device]:
@@ -35,6 +48,8 @@ def devices(config: pytest.Config) -> list[Device]:
             images = BOARDS if url == "emulator" else (url.removeprefix("emulator:"),)
             found += [Device("emulator", image) for image in images]
             found.append(Device("emulator", images[0], "ble"))
+            if url == "emulator" and _default_is_gcc():
+                found += [Device("emulator", board, toolchain="zig") for board in BOARDS]
         else:
             found.append(Device("attached", url))
     return list(dict.fromkeys(found))
@@ -74,12 +89,14 @@ def pytest_configure(config: pytest.Config) -> None:
 
 
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
-    """`target` is each device, and `emulated` each emulated image on its wire."""
+    """`target` is each device, and `emulated` each board's default image on its wire."""
     if not metafunc.definition.path.is_relative_to(SUITE) or "target" not in metafunc.fixturenames:
         return
     chosen = devices(metafunc.config)
     if "emulated" in metafunc.fixturenames:
         chosen = [each for each in chosen if (each.kind, each.link) == ("emulator", "wire")]
+        if not metafunc.definition.get_closest_marker("both_compilers"):
+            chosen = [each for each in chosen if each.toolchain is None]
         if metafunc.definition.get_closest_marker("one_board"):
             chosen = chosen[:1]
     if metafunc.definition.get_closest_marker("bulk"):

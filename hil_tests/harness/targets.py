@@ -139,7 +139,7 @@ class Emulated(Target):
 
     def __init__(self, name: str, elf: Path) -> None:
         super().__init__(name)
-        self.emulator = Emulator(elf)
+        self.emulator = Emulator(elf, strict=True)
         self.air: EmulatedAir | None = None
 
     def pair(self) -> None:

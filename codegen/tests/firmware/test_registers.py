@@ -8,7 +8,14 @@ from xml.etree import ElementTree
 import pytest
 
 # For each structure, a peripheral that the SVD describes in full.
-DESCRIBED_BY = {"gpio": "GPIOC", "spi": "SPI1", "dma": "DMA1", "i2c": "I2C1", "usart": "USART1"}
+DESCRIBED_BY = {
+    "gpio": "GPIOC",
+    "spi": "SPI1",
+    "dma": "DMA1",
+    "i2c": "I2C1",
+    "tim": "TIM6",
+    "usart": "USART1",
+}
 MISSPELT_IN_SVD = {"SPI3EN": "SP3EN"}
 
 

@@ -7,7 +7,7 @@
 /* Below FLAT_MV the cradle's 3.3 V regulator drops out, and a few percent of the charge is left:
  * enough to keep the clock for a while. A burst of the radio can pull one reading down. */
 enum { FLAT_MV = 3400, CHARGED_MV = 3600, FLAT_READINGS = 3 };
-enum { READ_MS = 60000, READ_SOON_MS = 5000 };
+enum { READ_MS = 60000, READ_SOON_MS = 5000, MOST_STARTS = 6 };
 
 static void set_flat(bl_port *belt, bool flat) {
     belt->flat = flat;
@@ -40,6 +40,13 @@ void bl_battery_tick(bl_port *belt) {
     }
     bl_stc3115_reading reading;
     bl_stc3115_status status = bl_stc3115_read(&reading);
+    if (status != BL_STC3115_STARTING) {
+        belt->gauge_starts = 0;
+    } else if (belt->gauge_starts < MOST_STARTS) {
+        belt->gauge_starts++;
+    } else {
+        status = BL_STC3115_NO_ANSWER; /* a gauge that never starts is of no more use */
+    }
     if (status == BL_STC3115_OK) {
         belt->radio.battery_percent = reading.percent;
         bl_app_battery(&belt->app, reading.millivolts, reading.percent);

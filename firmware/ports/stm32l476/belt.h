@@ -27,6 +27,7 @@ struct bl_port {
 
     bool flat;
     uint8_t low_readings;
+    uint8_t gauge_starts; /* visits in a row that found it still starting */
     uint32_t gauge_due_ms;
 };
 

@@ -19,6 +19,7 @@ typedef struct {
         usart_registers *uart;
         uint32_t enable; /* in RCC_APB1ENR1 */
         uint8_t irq, function;
+        bool on_usb_socket; /* the two pins are also a USB socket's data lines */
         bl_pin tx;
         bl_pin rx; /* numbered 2 or 3 */
     } wire;

@@ -33,8 +33,9 @@ static inline void bl_barrier(void) {
     __asm__ volatile("dsb\n isb" ::: "memory");
 }
 
+/* The ISB discards instructions that were fetched while the flash was still waking up. */
 static inline void bl_wait_for_interrupt(void) {
-    __asm__ volatile("dsb\n wfi" ::: "memory");
+    __asm__ volatile("dsb\n wfi\n isb" ::: "memory");
 }
 
 #endif

@@ -28,8 +28,10 @@ static bl_register *words_at(uint32_t offset) {
     return (bl_register *)((uintptr_t)bl_diary_start + offset);
 }
 
+/* ECCR is not consulted, because a torn cell can corrupt it (ES0250 2.2.9). A handler that trusted
+ * it would reset the belt, which would meet the same cell at every boot. */
 bool bl_flash_absorb_error(void) {
-    if (read_state == IDLE || !(FLASH->ECCR & FLASH_ECCR_ECCD)) {
+    if (read_state == IDLE) {
         return false;
     }
     FLASH->ECCR = FLASH_ECCR_ECCD | FLASH_ECCR_ECCC;

@@ -7,8 +7,7 @@
 
 uint32_t bl_flash_pages(void);
 
-/* For the NMI: if its cause is an ECC error in a read of the diary, makes that read fail and
- * returns true. */
+/* For the NMI: if it interrupts a read of the diary, makes that read fail and returns true. */
 bool bl_flash_absorb_error(void);
 
 #endif

@@ -14,6 +14,7 @@ enum {
     BL_PIN_INPUT = 0,
     BL_PIN_OUTPUT = 1,
     BL_PIN_ALTERNATE = 2,
+    BL_PIN_ANALOG = 3,
     BL_PIN_PULL_UP = 1 << 2,
     BL_PIN_PULL_DOWN = 2 << 2,
     BL_PIN_OPEN_DRAIN = 1 << 4,

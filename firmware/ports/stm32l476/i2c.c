@@ -3,7 +3,9 @@
 #include "dma.h"
 #include "system.h"
 
-#define FAILURES (I2C_ISR_NACKF | I2C_ISR_BERR | I2C_ISR_ARLO)
+/* A bus error is no failure. A master reports it falsely, and the transfer goes on unharmed (ES0250
+ * 2.20.4). Its flag is cleared with the others, at the end of the transfer. */
+#define FAILURES (I2C_ISR_NACKF | I2C_ISR_ARLO)
 #define LINE (BL_PIN_OPEN_DRAIN | BL_PIN_PULL_UP | BL_PIN_HIGH)
 
 /* Two bytes at 100 kHz are 2,900 cycles, and a poll takes at least 5. */
@@ -54,7 +56,7 @@ static bool put(i2c_registers *i2c, uint8_t byte) {
 }
 
 static void begin(const bl_i2c *bus, uint32_t options, uint32_t count) {
-    bus->registers->CR1 = I2C_CR1_PE;
+    bus->registers->CR1 = I2C_CR1_PE | (options & I2C_CR2_RD_WRN ? I2C_CR1_RXDMAEN : 0);
     bus->registers->CR2 = BL_BITS(I2C_CR2_SADD, bus->device << 1) | BL_BITS(I2C_CR2_NBYTES, count) |
                           I2C_CR2_START | options;
 }
@@ -63,7 +65,7 @@ static void begin(const bl_i2c *bus, uint32_t options, uint32_t count) {
 static bool finish(const bl_i2c *bus, bool done) {
     done = done && await(bus->registers, I2C_ISR_STOPF);
     if (!done) {
-        bl_spin_us(4 * HALF_BIT_US); /* a refusal is followed by a stop, which is let through */
+        bl_spin_us(4 * HALF_BIT_US); /* time for the STOP that follows a NACK */
     }
     bus->registers->CR1 = 0;
     if (!done) {
@@ -78,15 +80,12 @@ bool bl_i2c_read(const bl_i2c *bus, uint8_t address, uint8_t *bytes, uint32_t co
     if (!put(i2c, address) || !await(i2c, I2C_ISR_TC)) {
         return finish(bus, false);
     }
+    const bl_dma_channel channel = {.number = bus->dma_channel, .request = DMA_REQUEST};
+    bl_dma_receive(channel, &i2c->RXDR, bytes, count);
     begin(bus, I2C_CR2_RD_WRN | I2C_CR2_AUTOEND, count);
-    /* The peripheral holds the clock until its byte is taken, so the DMA may start late. */
-    const bl_dma_source source = {.channel = bus->dma_channel,
-                                  .request = DMA_REQUEST,
-                                  .data = &i2c->RXDR,
-                                  .control = &i2c->CR1,
-                                  .running = I2C_CR1_PE | I2C_CR1_RXDMAEN,
-                                  .stopped = I2C_CR1_PE};
-    return finish(bus, bl_dma_receive(&source, bytes, count));
+    const bool received = bl_dma_wait(channel);
+    (void)bl_dma_stop(channel);
+    return finish(bus, received);
 }
 
 bool bl_i2c_write(const bl_i2c *bus, uint8_t address, const uint8_t *bytes, uint32_t count) {

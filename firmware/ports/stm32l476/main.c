@@ -26,7 +26,7 @@ static uint32_t serial_number(void) {
     return hash;
 }
 
-/* The wearer's one sign that the belt is recording. */
+/* The only sign to the wearer that the belt is recording. */
 static void blink(void) {
     bl_pin_write(bl_board.led, true);
     bl_delay_ms(BLINK_MS);
@@ -40,7 +40,7 @@ static void start(bl_port *belt) {
     bl_system_start();
     bl_board_start();
     bl_radio_bus_start();
-    boot.clock_kept = bl_rtc_start(); /* after a power loss, this outlasts the sensor's own boot */
+    boot.clock_kept = bl_rtc_start(boot.cause == BL_CAUSE_POWER); /* outlasts the sensor's boot */
     bl_wire_start();
 
     belt->now_ms = belt->gauge_due_ms = bl_uptime_ms();

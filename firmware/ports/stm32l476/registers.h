@@ -1,7 +1,7 @@
 /* The STM32L476's registers, as far as this firmware uses them.
  *
  * A macro PERIPHERAL_REGISTER_FIELD is that field's mask. A test holds every address, offset, mask
- * and interrupt number in this file against ST's SVD, so keep to these forms.
+ * and interrupt number in this file against ST's SVD, so keep this naming.
  */
 #ifndef BL_REGISTERS_H
 #define BL_REGISTERS_H
@@ -30,16 +30,19 @@ static inline void bl_modify(bl_register *target, uint32_t mask, uint32_t bits) 
 #define IRQ_UART5 53U
 
 typedef struct {
-    bl_register CR, unused_a[17], AHB1ENR, AHB2ENR, unused_b[2], APB1ENR1, unused_c, APB2ENR;
-    bl_register unused_d[11], BDCR, CSR;
+    bl_register CR, unused_a, CFGR, unused_b[15], AHB1ENR, AHB2ENR, unused_c[2], APB1ENR1;
+    bl_register unused_d, APB2ENR, unused_e[11], BDCR, CSR;
 } rcc_registers;
 #define RCC ((rcc_registers *)0x40021000U)
-#define RCC_CR_MSIRDY (1U << 1)
-#define RCC_CR_MSIPLLEN (1U << 2)
-#define RCC_CR_MSIRGSEL (1U << 3)
-#define RCC_CR_MSIRANGE (15U << 4)
+#define RCC_CR_MSION (1U << 0)
+#define RCC_CR_HSION (1U << 8)
+#define RCC_CR_HSIRDY (1U << 10)
+#define RCC_CFGR_SW (3U << 0)
+#define RCC_CFGR_SWS (3U << 2)
+#define RCC_CFGR_STOPWUCK (1U << 15)
 #define RCC_AHB1ENR_DMA1EN (1U << 0)
 #define RCC_AHB2ENR_GPIOAEN (1U << 0)
+#define RCC_APB1ENR1_TIM6EN (1U << 4)
 #define RCC_APB1ENR1_SPI2EN (1U << 14)
 #define RCC_APB1ENR1_SPI3EN (1U << 15)
 #define RCC_APB1ENR1_USART2EN (1U << 17)
@@ -164,8 +167,19 @@ typedef struct {
 #define DMA1 ((dma_registers *)0x40020000U)
 #define DMA_CCR1_EN (1U << 0)
 #define DMA_CCR1_TCIE (1U << 1)
+#define DMA_CCR1_DIR (1U << 4)
 #define DMA_CCR1_MINC (1U << 7)
+#define DMA_CCR1_PSIZE (3U << 8)
+#define DMA_CCR1_MSIZE (3U << 10)
 #define DMA_CSELR_C1S (15U << 0)
+
+typedef struct {
+    bl_register CR1, unused_a[2], DIER, unused_b[7], ARR;
+} tim_registers;
+#define TIM6 ((tim_registers *)0x40001000U)
+#define TIM_CR1_CEN (1U << 0)
+#define TIM_CR1_OPM (1U << 3)
+#define TIM_DIER_UDE (1U << 8)
 
 typedef struct {
     bl_register CR1, CR2, unused_a[2], TIMINGR, unused_b, ISR, ICR, unused_c, RXDR, TXDR;
@@ -183,7 +197,6 @@ typedef struct {
 #define I2C_ISR_NACKF (1U << 4)
 #define I2C_ISR_STOPF (1U << 5)
 #define I2C_ISR_TC (1U << 6)
-#define I2C_ISR_BERR (1U << 8)
 #define I2C_ISR_ARLO (1U << 9)
 
 typedef struct {

@@ -2,11 +2,14 @@
 
 #include "bus.h"
 #include "calendar.h"
+#include "codec.h"
 #include "cortex.h"
 #include "port.h"
 #include "system.h"
 
-#define OFFSET_IS_SET 0x5E7C10C4U /* in BKP0R, while BKP1R and BKP2R hold the offset */
+/* BKP1R and BKP2R hold the offset to UTC, and BKP0R its checksum or one of these. */
+#define NO_OFFSET 0U
+#define UNCHECKED_OFFSET 0x5E7C10C4U /* as firmware without the checksum leaves it */
 #define WAKE_UP_LINE (1U << 20)
 #define NS_PER_S 1000000000U
 
@@ -49,9 +52,22 @@ static int64_t since_power_on_ns(void) {
     return (int64_t)now.seconds * NS_PER_S + now.steps * (NS_PER_S / STEPS_PER_S);
 }
 
+/* Never NO_OFFSET or UNCHECKED_OFFSET, which are even. */
+static uint32_t checksum_of_offset(void) {
+    const uint32_t words[] = {RTC->BKP1R, RTC->BKP2R};
+    return bl_crc32(0, (const uint8_t *)words, sizeof words) | 1U;
+}
+
+static bool offset_is_intact(void) {
+    if (RTC->BKP0R == UNCHECKED_OFFSET) {
+        RTC->BKP0R = checksum_of_offset();
+    }
+    return RTC->BKP0R == NO_OFFSET || RTC->BKP0R == checksum_of_offset();
+}
+
 bool bl_port_clock_is_set(bl_port *port) {
     (void)port;
-    return RTC->BKP0R == OFFSET_IS_SET;
+    return RTC->BKP0R != NO_OFFSET;
 }
 
 /* The offset is kept modulo 2^64, and the sum is a time that fits. */
@@ -63,10 +79,10 @@ int64_t bl_port_clock_ns(bl_port *port) {
 void bl_port_clock_set(bl_port *port, int64_t utc_ns) {
     (void)port;
     uint64_t offset_ns = (uint64_t)utc_ns - (uint64_t)since_power_on_ns();
-    RTC->BKP0R = 0; /* a reset in between leaves the clock unset, and not wrong */
+    RTC->BKP0R = NO_OFFSET; /* a reset in between leaves the clock unset, and not wrong */
     RTC->BKP1R = (uint32_t)offset_ns;
     RTC->BKP2R = (uint32_t)(offset_ns >> 32);
-    RTC->BKP0R = OFFSET_IS_SET;
+    RTC->BKP0R = checksum_of_offset();
 }
 
 bool bl_rtc_has_crystal(void) {
@@ -125,17 +141,16 @@ static void clear_tick(void) {
     RTC->ISR = ~(RTC_ISR_WUTF | RTC_ISR_INIT) & 0xFFFFU;
 }
 
-bool bl_rtc_start(void) {
+bool bl_rtc_start(bool supply_failed) {
     PWR->CR1 |= PWR_CR1_DBP;
     (void)bl_spin_until(&PWR->CR1, PWR_CR1_DBP, PWR_CR1_DBP);
-    /* Another firmware's clock is not ours, and a crystal that has stopped still reads ready. */
-    bool kept = bl_rtc_has_crystal() && RTC->CR == (RTC_CR_BYPSHAD | RTC_CR_WUTE | RTC_CR_WUTIE) &&
+    /* A brown-out can corrupt the backup domain without resetting it (ES0250 2.2.13). Another
+     * firmware may have set the RTC up differently, and a stopped crystal still reads as ready. */
+    bool kept = !supply_failed && bl_rtc_has_crystal() &&
+                RTC->CR == (RTC_CR_BYPSHAD | RTC_CR_WUTE | RTC_CR_WUTIE) && offset_is_intact() &&
                 bl_rtc_runs();
     if (!kept) {
         start_afresh();
-    }
-    if (bl_rtc_has_crystal()) {
-        RCC->CR |= RCC_CR_MSIPLLEN; /* trims the processor's clock, and with it the baud rate */
     }
     EXTI->RTSR1 |= WAKE_UP_LINE;
     EXTI->IMR1 |= WAKE_UP_LINE;

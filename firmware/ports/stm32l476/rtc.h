@@ -8,9 +8,9 @@
 
 #include <stdbool.h>
 
-/* Starts the clock and its tick, which takes about 2 s after a power loss. Returns whether it was
- * already running. */
-bool bl_rtc_start(void);
+/* Starts the clock and its tick. Returns whether the clock was running and has been kept. If not,
+ * as always when `supply_failed`, it restarts from zero, unset, which takes about 2 s. */
+bool bl_rtc_start(bool supply_failed);
 /* False if the crystal did not start, and the clock runs on the LSI, which is up to 8% off. */
 bool bl_rtc_has_crystal(void);
 /* Whether it advances; takes 10 ms. */

@@ -6,6 +6,7 @@
 
 #define BL_SPI_MASTER (SPI_CR1_MSTR | SPI_CR1_SSM | SPI_CR1_SSI)
 #define BL_SPI_BYTES (BL_BITS(SPI_CR2_DS, 7) | SPI_CR2_FRXTH)
+#define BL_SPI_FIFO_BYTES 4U
 
 /* The processor's clock divided by 2 << value. */
 enum { BL_SPI_8_MHZ = 0, BL_SPI_4_MHZ = 1, BL_SPI_2_MHZ = 2, BL_SPI_250_KHZ = 5 };

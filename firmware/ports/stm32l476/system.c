@@ -4,7 +4,7 @@
 #include "cortex.h"
 
 enum { WATCHDOG_START = 0xCCCC, WATCHDOG_UNLOCK = 0x5555, WATCHDOG_FEED = 0xAAAA };
-enum { WATCHDOG_DIVIDE_BY_256 = 6, MSI_16_MHZ = 8, WAIT_STATES = 2, RANGE_2 = 2, STOP_2 = 2 };
+enum { WATCHDOG_DIVIDE_BY_256 = 6, HSI16 = 1, WAIT_STATES = 2, RANGE_2 = 2, STOP_2 = 2 };
 
 /* A poll takes at least 5 cycles, so these outlast the slowest wait: 25 ms to erase a page. */
 enum { POLLS = 100000 };
@@ -21,18 +21,21 @@ static void start_watchdog(void) {
     bl_watchdog_feed();
 }
 
-/* The lower voltage range costs the least per instruction, and the MSI is running again within
- * microseconds of leaving Stop 2, with no PLL to wait for.
+/* The lower voltage range costs the least per instruction. Stop 2 is entered and left on HSI16,
+ * because the MSI can run too fast as it restarts (ES0250 2.2.3 and 2.2.24).
  *
- * The flash's data cache stays off. It can be corrupted while the other bank is written, and it
- * would keep cells of the diary after they are erased. */
+ * The flash's data cache stays off. It can be corrupted while the other bank is written
+ * (ES0250 2.2.14), and it would keep cells of the diary after they are erased. */
 void bl_system_start(void) {
     start_watchdog();
     bl_clock_enable(&RCC->APB1ENR1, RCC_APB1ENR1_PWREN);
     FLASH->ACR = FLASH_ACR_ICEN | BL_BITS(FLASH_ACR_LATENCY, WAIT_STATES);
     (void)bl_spin_until(&FLASH->ACR, FLASH_ACR_LATENCY, BL_BITS(FLASH_ACR_LATENCY, WAIT_STATES));
-    (void)bl_spin_until(&RCC->CR, RCC_CR_MSIRDY, RCC_CR_MSIRDY);
-    bl_modify(&RCC->CR, RCC_CR_MSIRANGE, BL_BITS(RCC_CR_MSIRANGE, MSI_16_MHZ) | RCC_CR_MSIRGSEL);
+    RCC->CR |= RCC_CR_HSION;
+    (void)bl_spin_until(&RCC->CR, RCC_CR_HSIRDY, RCC_CR_HSIRDY);
+    RCC->CFGR = BL_BITS(RCC_CFGR_SW, HSI16) | RCC_CFGR_STOPWUCK;
+    (void)bl_spin_until(&RCC->CFGR, RCC_CFGR_SWS, BL_BITS(RCC_CFGR_SWS, HSI16));
+    RCC->CR &= ~RCC_CR_MSION;
     bl_modify(&PWR->CR1, PWR_CR1_VOS | PWR_CR1_LPMS,
               BL_BITS(PWR_CR1_VOS, RANGE_2) | BL_BITS(PWR_CR1_LPMS, STOP_2));
 }

@@ -27,11 +27,17 @@ static void wake_up(void) {
     awake_s = AWAKE_S;
 }
 
-/* On the SensorTile the transmit pin is also the USB socket's D-. It is driven only once there is
- * something to say, so that it does not fight a computer that is charging the belt. */
+/* A pull-up on a USB data line announces a device, so there the receive pin is pulled down, as a
+ * USB host pulls it. A serial adapter drives it high. */
+static uint32_t receive_pull(void) {
+    return bl_board.wire.on_usb_socket ? BL_PIN_PULL_DOWN : BL_PIN_PULL_UP;
+}
+
+/* The transmit pin is driven only once there is something to send, so that it does not conflict
+ * with a computer that is charging the belt. */
 static void drive(bool driven) {
-    uint32_t mode = driven ? BL_PIN_FUNCTION(bl_board.wire.function) : BL_PIN_INPUT;
-    bl_pin_set_up(bl_board.wire.tx, mode | BL_PIN_PULL_UP);
+    const uint32_t idle = bl_board.wire.on_usb_socket ? BL_PIN_ANALOG : BL_PIN_PULL_UP;
+    bl_pin_set_up(bl_board.wire.tx, driven ? BL_PIN_FUNCTION(bl_board.wire.function) : idle);
     driving = driven;
 }
 
@@ -39,7 +45,7 @@ void bl_wire_start(void) {
     bl_clock_enable(&RCC->APB1ENR1, bl_board.wire.enable);
     bl_board.wire.uart->BRR = (BL_CPU_HZ + BAUD / 2) / BAUD;
     drive(false);
-    bl_pin_set_up(bl_board.wire.rx, BL_PIN_FUNCTION(bl_board.wire.function) | BL_PIN_PULL_UP);
+    bl_pin_set_up(bl_board.wire.rx, BL_PIN_FUNCTION(bl_board.wire.function) | receive_pull());
     bl_pin_watch(bl_board.wire.rx, false);
     wake_up();
     bl_irq_enable(bl_board.wire.irq);
@@ -102,7 +108,8 @@ bool bl_wire_send(const uint8_t *bytes, uint32_t count) {
 void bl_wire_handler(void) {
     usart_registers *uart = bl_board.wire.uart;
     uint32_t status = uart->ISR;
-    if (status & USART_ISR_ORE) { /* as when erasing a page of the first bank stalls us */
+    /* Bytes are lost while erasing a page of the first bank stalls the processor. */
+    if (status & USART_ISR_ORE) {
         uart->ICR = USART_ICR_ORECF;
     }
     for (uint32_t left = OUTBOX_BYTES; left > 0 && (status & USART_ISR_RXNE); left--) {

@@ -20,10 +20,14 @@ class _Slot(NamedTuple):
 
 
 class Bus:
-    """The peripheral regions of the memory map."""
+    """The peripheral regions of the memory map.
+
+    `before_access` is called with the peripheral before each load or store of the processor.
+    """
 
     def __init__(self, cpu: Cpu, peripherals: Iterable[Peripheral]) -> None:
         self._cpu = cpu
+        self.before_access: Callable[[Peripheral], None] | None = None
         self._slots = {
             part.block.base + part.block.registers[key].offset: _Slot(
                 part, key, part.access_size(key), part.reader(key), part.writer(key)
@@ -34,15 +38,25 @@ class Bus:
         for base, size in _REGIONS:
             cpu.uc.mmio_map(base, size, self._read, base, self._write, base)
 
+    def store_word(self, address: int, value: int) -> None:
+        """Write a register for DMA."""
+        self._slot(address, 4).write(value)
+
     def _read(self, _uc: object, offset: int, size: int, base: int) -> int:
         try:
-            return self._slot(base + offset, size).read()
+            return self._accessed(base + offset, size).read()
         except Violation as error:  # unicorn needs a value, whatever happens
             self._cpu.fail(error)
             return 0
 
     def _write(self, _uc: object, offset: int, size: int, value: int, base: int) -> None:
-        self._slot(base + offset, size).write(value)
+        self._accessed(base + offset, size).write(value)
+
+    def _accessed(self, address: int, size: int) -> _Slot:
+        slot = self._slot(address, size)
+        if self.before_access:
+            self.before_access(slot.peripheral)
+        return slot
 
     def _slot(self, address: int, size: int) -> _Slot:
         slot = self._slots.get(address)

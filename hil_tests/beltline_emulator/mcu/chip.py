@@ -1,13 +1,14 @@
 """The STM32L476 as a whole: its memory, its resets, and running and sleeping."""
 
 import random
+from collections.abc import Callable
 from typing import NamedTuple
 
 import unicorn
 from unicorn import arm_const as arm
 
 from beltline_emulator.cpu import Cpu
-from beltline_emulator.errors import Fault, Violation
+from beltline_emulator.errors import Fault, Hazards, Violation
 from beltline_emulator.image import Image
 from beltline_emulator.mcu import svd
 from beltline_emulator.mcu.bus import Bus
@@ -21,6 +22,7 @@ from beltline_emulator.mcu.peripheral import Peripheral
 from beltline_emulator.mcu.rtc import Rtc
 from beltline_emulator.mcu.spi import Spi
 from beltline_emulator.mcu.systick import SysTick
+from beltline_emulator.mcu.timer import Timer
 from beltline_emulator.mcu.uart import Uart
 from beltline_emulator.mcu.watchdog import Watchdog
 from beltline_emulator.timeline import Meter, Timeline
@@ -31,6 +33,7 @@ _EXCEPTION_RETURN = 8  # QEMU's number for a branch to EXC_RETURN
 _EXCEPTION_CYCLES = 12
 _STOP_WAKE_S = 11e-6
 _WFI = (b"\x30\xbf", b"\x03\x80")  # how its narrow and wide forms end
+_ISB = b"\xbf\xf3\x6f\x8f"
 
 
 class WakeUp(NamedTuple):
@@ -50,6 +53,8 @@ class Mcu:
         self.meter = Meter(self.timeline)
         self.state = "off"
         self.may_fault = False
+        self.hazards = Hazards()
+        self.on_stop: Callable[[], None] = lambda: None
         self.resets: list[str] = []
         self.wake_ups: list[WakeUp] = []
         self.irqs = {n: irq for b in svd.blocks().values() for n, irq in b.interrupts.items()}
@@ -78,6 +83,7 @@ class Mcu:
         self.dmas = {name: Dma(self, name) for name in ("DMA1", "DMA2")}
         self.spis = {name: Spi(self, name) for name in ("SPI1", "SPI2", "SPI3")}
         self.i2cs = {name: I2c(self, name) for name in ("I2C1", "I2C3")}
+        self.timer = Timer(self, "TIM6")
         self.uart = Uart(self, uart, function, self.pins[tx], self.pins[rx])
 
     def _map_memory(self, unique_id: bytes) -> None:
@@ -87,7 +93,7 @@ class Mcu:
         uc.mem_map(_SYSTEM, 0x1000, unicorn.UC_PROT_READ)
         uc.mem_write(_UNIQUE_ID, unique_id)
         uc.mem_write(_FLASH_KB, (1024).to_bytes(2, "little"))
-        Bus(self.cpu, self.peripherals.values())
+        self.bus = Bus(self.cpu, self.peripherals.values())
 
     @property
     def stopped(self) -> bool:
@@ -103,10 +109,10 @@ class Mcu:
         self.state = state
         self.meter.enter(state if self.stopped else f"{state} {self.rcc.hz / 1e6:g} MHz")
 
-    def write(self, address: int, data: bytes, excuse: str) -> None:
-        """Store to RAM for the hardware. `excuse` is the likely cause, if it is no RAM."""
+    def write(self, address: int, data: bytes, cause: str) -> None:
+        """Store to RAM for DMA or an exception. `cause` explains an address outside RAM."""
         if not any(base <= address <= base + size - len(data) for base, size in _RAM):
-            raise Violation(f"{excuse}: {address:#010x} is no RAM")
+            raise Violation(f"{cause}: {address:#010x} is not in RAM")
         self.cpu.uc.mem_write(address, data)
 
     def power_off(self) -> None:
@@ -120,6 +126,14 @@ class Mcu:
         """Start from the reset vector, with noise in RAM."""
         for base, size in _RAM:
             self.cpu.uc.mem_write(base, self._random.randbytes(size))
+        self.request_reset("BORRSTF")
+
+    def brown_out(self, register: str = "BKP1R", bits: int = 1 << 31) -> None:
+        """Dip the supply: the chip resets, but the backup domain does not (ES0250 2.2.13).
+
+        The domain runs on with `bits` inverted in one of the RTC's registers.
+        """
+        self.rtc[register] ^= bits
         self.request_reset("BORRSTF")
 
     def request_reset(self, flag: str = "PINRSTF") -> None:
@@ -211,6 +225,8 @@ class Mcu:
     def _sleep(self) -> None:
         if self.cpu.uc.mem_read(self._pc - 2, 2) not in _WFI:
             raise Fault(f"the processor halts at {self._pc:#x}, and not for a WFI")
+        if self.cpu.uc.mem_read(self._pc, len(_ISB)) != _ISB:
+            self.hazards.meet("wfi_without_isb", "a WFI is not followed by an ISB")
         self.timeline.catch_up()
         if self.nvic.waiting() or self._reset_flag or self.state != "run":
             return
@@ -222,6 +238,8 @@ class Mcu:
         for peripheral in self.peripherals.values():
             if peripheral.busy:
                 raise Violation(f"Stop 2 is entered while {peripheral.name} is busy")
+            peripheral.check_stop()
+        self.on_stop()
         self.enter_state("stop 2")
         self.systick.retime()
         self.uart.enter_stop()
@@ -234,5 +252,6 @@ class Mcu:
         self.enter_state("run")
         if was_stopped:
             self._woke = self.timeline.now, self.cpu.instructions
+            self.rcc.leave_stop()
             self.timeline.stall(_STOP_WAKE_S)
             self.systick.retime()

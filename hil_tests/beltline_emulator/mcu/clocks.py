@@ -1,4 +1,4 @@
-"""Reset and clock control, and power control. The system clock is always the MSI, undivided."""
+"""Reset and clock control, and power control. The system clock is the MSI or HSI16."""
 
 from __future__ import annotations
 
@@ -17,6 +17,8 @@ _ENABLES = ("AHB1ENR", "AHB2ENR", "APB1ENR1", "APB1ENR2", "APB2ENR")
 _RESETS = tuple(name.replace("EN", "RST") for name in _ENABLES)
 _RESET_FLAGS = 0xFF00_0000
 _LSI_HZ, _LSI_START_S = 32_000, 130e-6
+_HSI_HZ = 16e6
+_ON_MSI, _ON_HSI = 0, 1  # values of CFGR.SW and of CFGR.STOPWUCK
 
 
 class Pwr(Peripheral):
@@ -37,8 +39,8 @@ class Rcc(Peripheral):
     """Set `lse_start_s` to None for a crystal that never starts."""
 
     MODELLED: ClassVar = {
-        "CR": "MSION MSIRANGE MSIRGSEL MSIPLLEN",
-        "CFGR": "",
+        "CR": "MSION MSIRANGE MSIRGSEL MSIPLLEN HSION",
+        "CFGR": "SW STOPWUCK",
         "CCIPR": "",
         "BDCR": "BDRST RTCEN RTCSEL LSEDRV LSEON",
         "CSR": "RMVF LSION",
@@ -110,16 +112,47 @@ class Rcc(Peripheral):
                 if peripheral.busy and not (peripheral.clocked or resetting):
                     raise Violation(f"{name} loses its clock in the middle of a transfer")
 
+    @property
+    def msi_hz(self) -> float:
+        """The MSI's rate; 0 while it is off."""
+        mhz = _MSI_MHZ[self["CR.MSIRANGE"]] if self["CR.MSIRGSEL"] else 4
+        return 1e6 * mhz * self["CR.MSION"]
+
     def changed_cr(self, old: int) -> None:
-        self["CR.MSION"] = 1  # the system clock cannot be stopped
         self["CR.MSIRGSEL"] |= self.field("CR.MSIRGSEL", old)
         if self["CR.MSIPLLEN"] and not self["BDCR.LSERDY"]:
             raise Violation("the MSI is locked to the LSE before that runs")
         if self["CR.MSIRANGE"] >= len(_MSI_MHZ):
             raise Violation(f"there is no MSI range {self['CR.MSIRANGE']}")
-        if self["CR.MSIRGSEL"]:
-            self._set_hz(1e6 * _MSI_MHZ[self["CR.MSIRANGE"]])
+        self._follow_source()
+
+    def changed_cfgr(self, _old: int) -> None:
+        source = self["CFGR.SW"]
+        if source > _ON_HSI or not self["CR.HSIRDY" if source == _ON_HSI else "CR.MSIRDY"]:
+            raise Violation(f"system clock {source} is chosen, but is not ready or not modelled")
+        self["CFGR.SWS"] = source
+        self._follow_source()
+
+    def _follow_source(self) -> None:
+        """The system clock's oscillator cannot be stopped. Both start in no time."""
+        on_hsi = self["CFGR.SWS"] == _ON_HSI
+        self["CR.HSION" if on_hsi else "CR.MSION"] = 1
+        self["CR.MSIRDY"], self["CR.HSIRDY"] = self["CR.MSION"], self["CR.HSION"]
+        if (hz := _HSI_HZ if on_hsi else self.msi_hz) != self.hz:
+            self._set_hz(hz)
             self.check_speed()
+
+    def check_stop(self) -> None:
+        if _ON_MSI in (self["CFGR.SWS"], self["CFGR.STOPWUCK"]):
+            self.mcu.hazards.meet(
+                "stop_on_msi", "Stop 2 is entered or left on the MSI (ES0250 2.2.3 and 2.2.24)"
+            )
+
+    def leave_stop(self) -> None:
+        """Only the oscillator that STOPWUCK chooses runs after Stop 2."""
+        self["CR.MSION"] = self["CR.HSION"] = 0
+        self["CFGR.SW"] = self["CFGR.SWS"] = self["CFGR.STOPWUCK"]
+        self._follow_source()
 
     def changed_bdcr(self, old: int) -> None:
         self.mcu.pwr.require_backup_access("RCC.BDCR")

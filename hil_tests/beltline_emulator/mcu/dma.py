@@ -1,4 +1,4 @@
-"""DMA, in bytes between memory and the SPI and I2C controllers."""
+"""DMA: bytes between memory and the SPI and I2C controllers, and words to any register."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from beltline_emulator.mcu.chip import Mcu
 
 _CHANNELS = range(1, 8)
+_BYTE, _WORD = 0, 2  # values of MSIZE and PSIZE
 
 
 class Dma(Peripheral):
@@ -20,7 +21,7 @@ class Dma(Peripheral):
 
     MODELLED: ClassVar = {
         **dict.fromkeys(("ISR", "IFCR", "CSELR"), "*"),
-        **{f"CCR{n}": "PL MINC DIR TEIE TCIE EN" for n in _CHANNELS},
+        **{f"CCR{n}": "PL MSIZE PSIZE MINC DIR TEIE TCIE EN" for n in _CHANNELS},
         **{f"{name}{n}": "*" for name in ("CNDTR", "CPAR", "CMAR") for n in _CHANNELS},
     }
 
@@ -71,8 +72,17 @@ class Dma(Peripheral):
         self[f"CNDTR{channel}"] -= count
         return count
 
-    def claim(self, channel: int, request: int, register: int, *, to_memory: bool) -> int | None:
-        """Count one byte of a request, and give its place in memory; None if it is not served."""
+    def store_word(self, channel: int, request: int) -> None:
+        """Serve a timer's request, by copying one word from memory to the channel's register."""
+        register = self[f"CPAR{channel}"]
+        if address := self.claim(channel, request, register, to_memory=False, size=_WORD):
+            word = int.from_bytes(self.mcu.cpu.uc.mem_read(address, 4), "little")
+            self.mcu.bus.store_word(register, word)
+
+    def claim(
+        self, channel: int, request: int, register: int, *, to_memory: bool, size: int = _BYTE
+    ) -> int | None:
+        """Count one item of a request, and give its place in memory; None if it is not served."""
         control, count = f"CCR{channel}", f"CNDTR{channel}"
         if not (self[f"{control}.EN"] and self[count] and self[f"CSELR.C{channel}S"] == request):
             return None
@@ -80,8 +90,10 @@ class Dma(Peripheral):
             raise Violation(f"{self.name} has a request but no clock")
         if self[f"CPAR{channel}"] != register or self[f"{control}.DIR"] == to_memory:
             raise Violation(f"{self.name} channel {channel} has the wrong address or direction")
+        if not self[f"{control}.MSIZE"] == self[f"{control}.PSIZE"] == size:
+            raise Violation(f"{self.name} channel {channel} moves items of the wrong size")
         address = self._next[channel]
-        self._next[channel] += self[f"{control}.MINC"]
+        self._next[channel] += self[f"{control}.MINC"] << size
         self.values[count] -= 1
         if not self.values[count]:
             self[f"ISR.TCIF{channel}"] = self[f"ISR.GIF{channel}"] = 1

@@ -29,7 +29,8 @@ class Flash(Peripheral):
 
     `on_start` hears "program" or "erase" as each begins. `faulty` holds the offsets of the cells
     that raise a double ECC error. `tear_faults` says whether an interrupted operation leaves such
-    cells, or damaged ones that read cleanly.
+    cells, or damaged ones that read cleanly. With `corrupt_eccr` such a cell raises its NMI, but
+    ECCR does not show it (ES0250 2.2.9).
     """
 
     BASE = 0x0800_0000
@@ -46,6 +47,7 @@ class Flash(Peripheral):
         self.data = bytearray(b"\xff" * SIZE)
         self.faulty: set[int] = set()
         self.tear_faults = True
+        self.corrupt_eccr = False
         self.erases: Counter[int] = Counter()
         self.meter = Meter(self.timeline, "idle")
         self.on_start: Callable[[str], None] = lambda _operation: None
@@ -107,7 +109,7 @@ class Flash(Peripheral):
         offset += self._code_end
         self._stall_for(offset)
         if offset & -CELL in self.faulty:
-            if not self["ECCR.ECCD"]:
+            if not (self["ECCR.ECCD"] or self.corrupt_eccr):
                 self["ECCR.BK_ECC"], self["ECCR.ADDR_ECC"] = divmod(offset & -CELL, BANK)
                 self["ECCR.ECCD"] = 1
             self.mcu.nvic.pend(NMI)

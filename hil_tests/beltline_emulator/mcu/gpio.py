@@ -41,9 +41,10 @@ class Port(Peripheral):
             self._configure(number)
 
     def _update(self, changed: int, bits_a_pin: int, first: int = 0) -> None:
+        """Pins that one store changes settle from the lowest up: a clock before its data."""
         while changed:
-            index = (changed.bit_length() - 1) // bits_a_pin
-            changed &= (1 << index * bits_a_pin) - 1
+            index = ((changed & -changed).bit_length() - 1) // bits_a_pin
+            changed &= -1 << (index + 1) * bits_a_pin
             self._configure(first + index)
 
     def _configure(self, number: int) -> None:

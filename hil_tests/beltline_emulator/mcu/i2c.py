@@ -15,7 +15,10 @@ _EVENTS, _TC, _TCR = 0x76, 1 << 6, 1 << 7
 
 
 class I2c(Peripheral):
-    """It stretches the clock while the firmware is late with a byte."""
+    """It stretches the clock while the firmware is late with a byte.
+
+    Each of the next `spurious_errors` transfers sets BERR, and goes on unharmed (ES0250 2.20.4).
+    """
 
     MODELLED: ClassVar = {
         "CR1": "PE TXIE RXIE NACKIE STOPIE TCIE RXDMAEN",
@@ -23,6 +26,7 @@ class I2c(Peripheral):
         **dict.fromkeys(("TIMINGR", "ISR", "ICR", "RXDR", "TXDR"), "*"),
     }
     bus: I2cBus | None = None
+    spurious_errors = 0
     _device: I2cDevice | None = None
     _left = 0
     _byte_s = 0.0
@@ -87,6 +91,9 @@ class I2c(Peripheral):
     def _addressed(self) -> None:
         assert self.bus is not None
         self["CR2.START"], self._left = 0, self["CR2.NBYTES"]
+        if self.spurious_errors:
+            self.spurious_errors -= 1
+            self["ISR.BERR"] = 1
         self._device = self.bus.devices.get(self["CR2.SADD"] >> 1 & 0x7F)
         if self._device and self._device.start(bool(self["CR2.RD_WRN"])):
             self._next_byte()

@@ -64,6 +64,9 @@ class Peripheral:
         """Whether stopping the clocks now would break a transfer."""
         return False
 
+    def check_stop(self) -> None:
+        """Note any hazard of entering Stop 2 in the present state."""
+
     def access_size(self, register: str) -> int:
         """Give the width in bytes with which a register must be accessed."""
         return 4

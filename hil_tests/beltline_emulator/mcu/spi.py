@@ -55,6 +55,10 @@ class Spi(Peripheral):
     def busy(self) -> bool:
         return self._shifting is not None
 
+    def check_stop(self) -> None:
+        if self["CR2.RXDMAEN"]:
+            self.mcu.hazards.meet("idle_dma", f"{self.name}'s RXDMAEN stays on between transfers")
+
     def access_size(self, register: str) -> int:
         return 1 if register == "DR" else 4  # a wider access would move two frames
 

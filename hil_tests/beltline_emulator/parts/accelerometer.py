@@ -40,12 +40,14 @@ class Accelerometer:
 
     `rate_error` makes its clock run fast (0.03) or slow, from the next change of rate on. With
     `answering` cleared it ignores its bus. `self_test_g` is how far its self-test moves each axis.
+    `pattern_error` is added to the axis that its FIFO reports as the next one.
     """
 
     def __init__(self, timeline: Timeline) -> None:
         self.rate_error = 0.0
         self.answering = True
         self.self_test_g = 0.5
+        self.pattern_error = 0
         self.overruns = 0
         self.meter = Meter(timeline)
         self._timeline = timeline
@@ -83,6 +85,11 @@ class Accelerometer:
         """Fill the FIFO beyond its end, as if it had long gone unread."""
         self._catch_up()
         self._store(self._latest * (_FIFO_WORDS // 3 + 1))
+
+    def slip(self) -> None:
+        """Lose the FIFO's next word, as a clock glitch on the bus would."""
+        self._catch_up()
+        self._read_fifo(1)
 
     def _reset(self, busy_s: float) -> None:
         self.registers = {**dict.fromkeys(_WRITABLE, 0), CTRL3_C: IF_INC}
@@ -172,7 +179,9 @@ class Accelerometer:
         threshold = self.registers[FIFO_CTRL2] << 8 | self.registers[FIFO_CTRL1]
         flags = (0 < threshold <= words) << 7 | self._overrun << 6
         flags |= (words + 3 > _FIFO_WORDS) << 5 | (words == 0) << 4
-        return bytes((words & 0xFF, flags | words >> 8 & 7, self._pattern, 0))
+        return bytes(
+            (words & 0xFF, flags | words >> 8 & 7, (self._pattern + self.pattern_error) % 3, 0)
+        )
 
     def _read_fifo(self, half: int) -> int:
         if not self._fifo:

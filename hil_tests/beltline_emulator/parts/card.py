@@ -17,6 +17,7 @@ BLOCK = 512
 _IDLE, _ILLEGAL, _BAD_CRC, _BAD_ADDRESS, _BAD_PARAMETER = 0x01, 0x04, 0x08, 0x20, 0x40
 _ACCEPTED, _CRC_REJECTED, _WRITE_REJECTED = 0xE5, 0xEB, 0xED  # The upper three bits are undefined.
 _BEFORE_READY = (0, 8, 41, 55, 58, 59)
+_APP_COMMANDS = (41, 42)
 _WAKING_CLOCKS = 74
 
 
@@ -54,7 +55,13 @@ class Card:
         self._powered = self._in_spi_mode = self._busy = False
         self._storing: tuple[int, bytes] | None = None
         self._clocks_at_power_on = 0
+        self._pulls_up, self._selected = True, False
         self._reset()
+
+    @property
+    def leaks(self) -> bool:
+        """Whether it has been started, and its 50 kΩ pull-up still draws from a low select."""
+        return self._ready and self._selected and self._pulls_up
 
     def _reset(self) -> None:
         self._ready = self._checks_crc = self._voltage_checked = self._app_command = False
@@ -77,11 +84,13 @@ class Card:
         self._done()
         self._reset()
         self._powered, self._in_spi_mode, self.max_hz = on, False, 25e6
+        self._pulls_up = True
         self._clocks_at_power_on = self.bus.idle_clocks if self.bus else 0
         self.meter.enter("idle" if on else "off")
 
     def select(self, selected: bool) -> None:
         """A command is dropped with the select line. A write is not."""
+        self._selected = selected
         self._frame.clear()
         self._reply.clear()
 
@@ -119,7 +128,9 @@ class Card:
         is_app, self._app_command = self._app_command, False
         if not sound and (self._checks_crc or command == 8):
             flags, more = _BAD_CRC, b""
-        elif (not self._ready and command not in _BEFORE_READY) or is_app != (command == 41):
+        elif (not self._ready and command not in _BEFORE_READY) or is_app != (
+            command in _APP_COMMANDS
+        ):
             flags, more = _ILLEGAL, b""
         else:
             flags, more = self._obey(command, argument)
@@ -142,6 +153,8 @@ class Card:
                 return self._transfer(command, argument), b""
             case 41:
                 self._initialise(knows_sdhc=self._voltage_checked and bool(argument >> 30 & 1))
+            case 42:
+                self._pulls_up = bool(argument & 1)
             case 55:
                 self._app_command = True
             case 58:

@@ -6,14 +6,18 @@ from beltline_emulator.errors import Violation
 from beltline_emulator.timeline import Meter, Timeline
 
 _MODE, _CONTROL, _CHARGE, _OPEN_CIRCUIT, _IDENTITY = 0x00, 0x01, 0x02, 0x0D, 0x18
-_VOLTAGE_ONLY, _RUN, _POWER_ON_SEEN = 0x01, 0x10, 0x10
+_VOLTAGE_ONLY, _RUN, _BATTERY_FAULT, _POWER_ON_SEEN = 0x01, 0x10, 0x08, 0x10
 _MEASURED = struct.Struct("<HHhHb")  # charge, conversions, current, voltage, temperature
 _KNOWN = {*range(0x0B), *range(0x0D, 0x17), _IDENTITY, *range(0x20, 0x40)}
 _CONVERSION_S = {True: 4.0, False: 0.5}
 
 
 class Gauge:
-    """Set `millivolts` and `percent` to what it should report. It measures only once running."""
+    """Set `millivolts` and `percent` to what it should report. It measures only once running.
+
+    `battery_fault` is the flag for a removed cell. A "latched" one lasts until the gauge is reset,
+    and a "lasting" one comes straight back.
+    """
 
     ADDRESS = 0x70
 
@@ -21,13 +25,16 @@ class Gauge:
         self.millivolts = 3900.0
         self.percent = 80.0
         self.answering = True
+        self.battery_fault: str | None = None
         self.meter = Meter(timeline)
         self._timeline = timeline
         self._address, self._addressing = 0, False
         self._reset()
 
     def _reset(self) -> None:
-        """It hangs on the cell itself, so the belt's switch does not reset it."""
+        """It is powered from the cell, so the belt's switch does not reset it."""
+        if self.battery_fault == "latched":
+            self.battery_fault = None
         self._registers = bytearray(0x40)
         self._registers[_MODE], self._registers[_IDENTITY] = _VOLTAGE_ONLY, 0x14
         self._registers[_CONTROL] = _POWER_ON_SEEN
@@ -42,6 +49,8 @@ class Gauge:
 
     def _measure(self) -> None:
         mode = self._registers[_MODE]
+        if self.battery_fault:
+            self._registers[_CONTROL] |= _BATTERY_FAULT
         if not mode & _RUN:
             struct.pack_into("<H", self._registers, _OPEN_CIRCUIT, round(self.millivolts / 0.55))
             return

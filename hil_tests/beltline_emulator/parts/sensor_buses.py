@@ -102,19 +102,3 @@ class SensorI2c:
         byte = self._sensor.read(self._address) if self._sensor.awake else 0xFF
         self._address = self._sensor.next_address(self._address)
         return byte
-
-
-class Bystander:
-    """A part that shares a bus, and that the firmware must leave deselected."""
-
-    modes: tuple[int, ...] = (0, 1, 2, 3)
-    max_hz = float("inf")
-
-    def __init__(self, name: str) -> None:
-        self.name = name
-
-    def select(self, selected: bool) -> None:
-        """Being selected does no harm without a clock."""
-
-    def exchange(self, byte: int) -> int | None:
-        raise Violation(f"{self.name} is addressed, but not modelled")

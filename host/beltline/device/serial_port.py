@@ -1,14 +1,19 @@
 """A serial port, or a TCP socket that stands for one, through pyserial."""
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 import serial
 
+from beltline.device.frames import END
 from beltline.device.transport import LinkLost
 
 BAUD = 115_200
 _WRITE_TIMEOUT_S = 5
+# A belt's UART sleeps after ten idle seconds, and loses what arrives while it wakes.
+_WAKE = END * 32
+_SURELY_AWAKE_S = 5
 
 
 class Wire:
@@ -17,6 +22,7 @@ class Wire:
     def __init__(self, url: str) -> None:
         self._url = url
         self._port: serial.Serial | None = None
+        self._awake_until_s = 0.0
 
     def open(self) -> None:
         try:
@@ -34,7 +40,9 @@ class Wire:
 
     def write(self, data: bytes) -> None:
         with self._working() as port:
-            port.write(data)
+            now_s = time.monotonic()
+            port.write(data if now_s < self._awake_until_s else _WAKE + data)
+            self._awake_until_s = now_s + _SURELY_AWAKE_S
 
     def read(self, timeout_s: float) -> bytes:
         with self._working() as port:

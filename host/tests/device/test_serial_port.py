@@ -15,6 +15,7 @@ import pytest
 from beltline import device
 from beltline.cli import main
 from beltline.device import LinkLost
+from beltline.device.serial_port import Wire
 from worn_belts import MORNING_MINUTE, minutes, small_belt, touch_minutes, walking
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal and signals")
@@ -129,3 +130,17 @@ def test_simulate_refuses_bad_options_in_one_line(options, message, capsys):
     (line,) = capsys.readouterr().err.splitlines()
     assert exit_.value.code == 2
     assert message in line
+
+
+def test_a_request_after_a_pause_is_led_by_enough_bytes_to_wake_the_belt(monkeypatch):
+    now_s = [100.0]
+    monkeypatch.setattr("time.monotonic", lambda: now_s[0])
+    wire = Wire("loop://")
+    wire.open()
+    heard = []
+    for pause_s in (0, 1, 9):
+        now_s[0] += pause_s
+        wire.write(b"x")
+        heard.append(wire.read(1))
+    wire.close()
+    assert heard == [b"\xc0" * 32 + b"x", b"x", b"\xc0" * 32 + b"x"]

@@ -24,6 +24,7 @@ const bl_board_layout bl_board = {
              .enable = RCC_APB1ENR1_UART5EN,
              .irq = IRQ_UART5,
              .function = 8,
+             .on_usb_socket = true,
              .tx = BL_PIN('C', 12),
              .rx = BL_PIN('D', 2)},
 };
@@ -38,11 +39,8 @@ static const bl_i2c gauge = {.registers = I2C3,
                              .dma_channel = 3};
 
 void bl_board_start(void) {
-    /* The other sensors share the accelerometer's bus, and nothing pulls their selects up. */
-    static const bl_pin other_selects[] = {BL_PIN('C', 4), BL_PIN('B', 1), BL_PIN('A', 3)};
-    for (uint32_t i = 0; i < sizeof other_selects; i++) {
-        bl_pin_set_up(other_selects[i], BL_PIN_OUTPUT | BL_PIN_HIGH);
-    }
+    /* The microphone is always powered. With its clock held low, it stays powered down. */
+    bl_pin_set_up(BL_PIN('C', 2), BL_PIN_OUTPUT);
     bl_three_wire_start();
     bl_card_bus_start();
     bl_i2c_start(&gauge);

@@ -2,6 +2,7 @@
 #ifndef BL_SENSORTILE_SENSOR_H
 #define BL_SENSORTILE_SENSOR_H
 
+/* Sets up the bus, and quiets the unused sensors on it. Takes 20 ms. */
 void bl_three_wire_start(void);
 
 #endif
