@@ -38,10 +38,12 @@ generate: .venv/.built  ## Rewrite firmware/generated and docs/messages.md
 	$(BIN)/python -m beltline_codegen.schema
 	$(BIN)/beltline codegen -o firmware/generated/model.h
 
-fuzz:  ## libFuzzer on the frame parser and every request, under sanitizers; needs clang
+fuzz: MONOCYPHER = $(shell PYTHONPATH=host $(PYTHON) codegen/beltline_codegen/firmware/dependencies.py pymonocypher)
+fuzz:  ## libFuzzer on the frame parser, the handshake and every request, under sanitizers; needs clang
 	@mkdir -p build/fuzz/corpus
 	clang -std=c11 -g -O2 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
 		-fno-sanitize-coverage=trace-cmp $(addprefix -Ifirmware/,core app generated) \
+		-I$(MONOCYPHER) $(MONOCYPHER)/monocypher.c \
 		-o build/fuzz/links $(wildcard $(patsubst %,firmware/%/*.c,core app generated ports/host))
 	cd build/fuzz && ./links corpus -max_len=2048 -timeout=20 -print_final_stats=1 \
 		-dict=$(CURDIR)/firmware/ports/host/fuzz.dict -max_total_time=$(or $(FUZZ_SECONDS),300)

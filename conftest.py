@@ -1,6 +1,7 @@
 """Fixtures shared by every suite: the public data folders and a seeded Hypothesis."""
 
 import os
+import uuid
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,22 @@ settings.load_profile("seeded")
 pytest_plugins = ["harness.plugin"]
 
 ROOT = Path(__file__).parent
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _never_the_user_s_keys(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("BELTLINE_KEYS", str(tmp_path_factory.mktemp("keys")))
+        patch.setenv("PYTHON_KEYRING_BACKEND", "keyring.backends.fail.Keyring")
+        yield Path(os.environ["BELTLINE_KEYS"])
+
+
+@pytest.fixture(autouse=True)
+def key_folder(_never_the_user_s_keys, monkeypatch):
+    """Each test, and each command that it runs, starts without any belt's key."""
+    folder = _never_the_user_s_keys / uuid.uuid4().hex
+    monkeypatch.setenv("BELTLINE_KEYS", str(folder))
+    return folder
 
 
 def _data_folder(name):

@@ -22,6 +22,10 @@ def _layouts() -> list[Layout]:
     return [layout for layout in (*STRUCTS.values(), *MESSAGES.values()) if layout.fields]
 
 
+def _requests() -> list[Layout]:
+    return [message for message in MESSAGES.values() if message.type < 0x80]
+
+
 def _element_bytes(field: Field) -> int:
     return next(size for size in (1, 2, 4, 8) if 8 * size >= field.bits)
 
@@ -65,7 +69,13 @@ def _header() -> Iterator[str]:
             yield f"}} {_c_type(layout)};"
         yield f"#define BL_{layout.name.upper()}_BYTES {layout.size}U"
         yield from [f"extern const bl_layout bl_{layout.name}_layout;", ""]
-    yield "#endif"
+    yield from ["/* The fields of any request. */", "typedef union {"]
+    yield from (f"    {_c_type(each)} {each.name};" for each in _requests() if each.fields)
+    yield from ["} bl_request;", "", "typedef struct {"]
+    yield "    const bl_layout *layout; /* NULL if it has no fields */"
+    yield from ["    uint8_t type;", "    bool wearer; /* a wearer's key may send it */"]
+    yield from ["} bl_request_rule;", f"#define BL_REQUEST_RULES {len(_requests())}U"]
+    yield from ["extern const bl_request_rule bl_request_rules[BL_REQUEST_RULES];", "", "#endif"]
 
 
 def _source() -> Iterator[str]:
@@ -80,6 +90,11 @@ def _source() -> Iterator[str]:
             f"const bl_layout bl_{name}_layout = "
             f"{{{name}_fields, {len(leaves)}, {layout.size}, sizeof({_c_type(layout)})}};"
         )
+    yield "\nconst bl_request_rule bl_request_rules[BL_REQUEST_RULES] = {"
+    for request in _requests():
+        fields = f"&bl_{request.name}_layout" if request.fields else "NULL"
+        yield f"    {{{fields}, BL_MESSAGE_{request.name.upper()}, {str(request.wearer).lower()}}},"
+    yield "};"
 
 
 def _field_table(layout: Layout) -> Iterator[str]:
@@ -100,6 +115,8 @@ def _page() -> Iterator[str]:
     yield "whole-byte integers are little-endian. `uN` and `iN` have N bits, `textN` is N bytes of"
     yield "UTF-8 padded with zeros, and `*K` makes an array."
     yield from ["", "## Messages", "", "Types below 0x80 are requests."]
+    allowed = ", ".join(f"`{request.name}`" for request in _requests() if request.wearer)
+    yield f"A wearer's key may send only {allowed}."
     for message in MESSAGES.values():
         yield from ["", f"### 0x{message.type:02X} `{message.name}`", *_field_table(message)]
     yield from ["", "## Structures"]

@@ -1,10 +1,13 @@
 #include "app.h"
 
 #include "card.h"
+#include "guard.h"
 #include "journal.h"
 #include "protocol.h"
 #include "recorder.h"
 #include "test_mode.h"
+
+#include <stddef.h>
 
 #define TICK_SHIFT 30U   /* a tick is 2^30 ns, about a second */
 #define QUIET_TICKS 559U /* ten minutes */
@@ -19,6 +22,9 @@ static void renew_settings(bl_app *app, bool clock_kept) {
     bl_settings settings = app->store.settings;
     if (settings.study == 0) {
         settings.study = app->serial; /* so that no request meant for another belt matches */
+    }
+    if (app->keys.present) {
+        settings.keyed = 1;
     }
     if (!bl_port_clock_is_set(app->port)) {
         if (!clock_kept || settings.era == 0) {
@@ -39,16 +45,30 @@ void bl_app_boot(bl_app *app, bl_port *port, const bl_model *model, const bl_boo
     app->model = model;
     app->serial = boot->serial;
     app->board = boot->board;
+    for (uint32_t link = 0; link < BL_LINKS; link++) {
+        app->sessions[link].outlet.port = port;
+        app->sessions[link].outlet.link = (bl_link)link;
+    }
     app->sessions[BL_LINK_WIRE].open = true;
+    if (boot->seed != NULL) {
+        bl_copy_bytes(app->random.state, boot->seed, sizeof app->random.state);
+        app->random.seeded = true;
+    }
+    bl_keys_open(&app->keys, port, boot->flash_pages);
     bl_store_open(&app->store, port, boot->flash_pages);
     renew_settings(app, boot->clock_kept);
     bl_recorder_reset(app);
     (void)bl_journal_event(app, BL_LOG_BOOT, boot->cause, boot->detail, model->hash);
+    if (app->keys.present && !app->random.seeded) {
+        (void)bl_journal_event(app, BL_LOG_RANDOM_FAULT, 0, 0, 0);
+    }
+    bl_guard_poll(app);
     bl_card_boot(app);
 }
 
 bool bl_app_poll(bl_app *app) {
     bl_test_poll(app);
+    bl_guard_poll(app);
     bl_recorder_poll(app);
     if (bl_store_is_wiping(&app->store)) {
         bl_store_wipe(&app->store);
@@ -88,7 +108,7 @@ void bl_app_sensor_stop(bl_app *app) {
 }
 
 void bl_app_link(bl_app *app, bl_link link, bool open) {
-    bl_protocol_link(app, link, open);
+    bl_guard_link(app, link, open);
 }
 
 void bl_app_receive(bl_app *app, bl_link link, const uint8_t *bytes, uint32_t count) {
@@ -119,4 +139,8 @@ void bl_app_battery(bl_app *app, uint16_t millivolts, uint8_t percent) {
 
 uint32_t bl_app_passkey(const bl_app *app) {
     return app->store.settings.passkey;
+}
+
+const bl_presence *bl_app_presence(const bl_app *app) {
+    return &app->presence;
 }

@@ -20,12 +20,14 @@
 #include "port.h"
 
 typedef struct {
-    uint32_t serial;      /* unique to the chip; shown as eight upper-case hex digits */
-    uint32_t flash_pages; /* of the diary's area, at least 9; the same at every boot */
-    uint32_t detail;      /* logged with the cause: a fault's program counter, else 0 */
-    uint8_t cause;        /* BL_CAUSE_* */
-    uint8_t board;        /* BL_BOARD_* */
-    bool clock_kept;      /* the clock ran on through this reset, whether it was ever set or not */
+    uint32_t serial; /* unique to the chip; shown as eight upper-case hex digits */
+    uint32_t
+        flash_pages;     /* of the store, at least 9, the same at every boot; BL_KEY_PAGES follow */
+    uint32_t detail;     /* logged with the cause: a fault's program counter, else 0 */
+    uint8_t cause;       /* BL_CAUSE_* */
+    uint8_t board;       /* BL_BOARD_* */
+    bool clock_kept;     /* the clock ran on through this reset, whether it was ever set or not */
+    const uint8_t *seed; /* BL_NOISE_KEY_BYTES from a true random generator; NULL if it failed */
 } bl_boot;
 
 /* Starts from whatever the flash holds, and logs the boot. `model` must outlive `app`. */
@@ -58,12 +60,15 @@ void bl_app_log(bl_app *app, uint8_t what, uint32_t value);
 /* The gauge's reading, as often as the port likes. Each change of 10% is logged. */
 void bl_app_battery(bl_app *app, uint16_t millivolts, uint8_t percent);
 
-/* Opens or closes a link. The wire is open from boot. Open the radio only once the connection is
- * encrypted with a key from passkey pairing; until then its bytes are ignored and it gets none. */
+/* Opens or closes a link. The wire is open from boot. Open a keyed belt's radio as soon as a peer
+ * connects, and another's only once the connection is encrypted with a key from passkey pairing.
+ * A closed link's bytes are ignored, and it gets none. */
 void bl_app_link(bl_app *app, bl_link link, bool open);
 /* Bytes from a link, in any chunking. Answers go out through bl_port_send before it returns. */
 void bl_app_receive(bl_app *app, bl_link link, const uint8_t *bytes, uint32_t count);
 /* 0 to 999,999; or BL_NO_PASSKEY, with which the radio must not pair. */
 uint32_t bl_app_passkey(const bl_app *app);
+/* How the radio should appear. Look again after each call of bl_app_poll or bl_app_link. */
+const bl_presence *bl_app_presence(const bl_app *app);
 
 #endif

@@ -4,20 +4,56 @@
 
 #include "core.h"
 #include "frame.h"
+#include "keys.h"
 #include "store.h"
 
 #define BL_LOG_KINDS 16U /* the kinds below this can be rate-limited */
 #define BL_CAPTURE_BLOCKS 10U
+#define BL_NAME_BYTES 10U
 
 typedef struct {
     bl_parser parser;
-    uint32_t read_next; /* a download is under way while this is below `read_end` */
+    bl_outlet outlet;
+    bl_cipher incoming;
+    int64_t refused_ns;  /* when a `hello` last failed, if `refused` */
+    uint32_t last_hello; /* its checksum, to detect a doubled frame */
+    uint32_t read_next;  /* a download is under way while this is below `read_end` */
     uint32_t read_end;
     uint16_t read_tag;
     uint16_t live_tag;
+    uint8_t role; /* the BL_ROLE_* of a secure session; 0 if there is none */
+    bool refused;
     bool live;
     bool open;
 } bl_session;
+
+typedef struct {
+    uint8_t state[BL_NOISE_KEY_BYTES];
+    bool seeded;
+} bl_random;
+
+/* How the radio should appear. The other members count only if `keyed`. */
+typedef struct {
+    uint32_t changes;            /* of the name and the address, which change together */
+    uint8_t name[BL_NAME_BYTES]; /* to be advertised as upper-case hex digits */
+    uint8_t address[6];          /* a static random address, least significant byte first */
+    bool keyed;
+    bool hidden; /* do not start advertising */
+} bl_presence;
+
+typedef struct {
+    int64_t since_ns; /* the radio's last connection, disconnection or authentic request */
+    int64_t logged_ns;
+    int64_t named_ns;
+    uint32_t failures;  /* of handshakes, not yet logged */
+    uint32_t strangers; /* connections that proved no key, not yet logged */
+    uint32_t bytes;     /* since `since_ns` */
+    uint8_t hellos;     /* likewise */
+    uint8_t strikes;    /* connections in a row that proved no key */
+    bool proven;        /* the radio's peer has sent an authentic request */
+    bool logged;
+    bool named; /* the name fits the present key and study */
+} bl_guard;
 
 typedef struct {
     uint32_t quiet_until[BL_LOG_KINDS]; /* the clock in units of 2^30 ns, about a second */
@@ -72,6 +108,10 @@ typedef struct {
     bl_recorder recorder;
     bl_test test;
     bl_session sessions[BL_LINKS];
+    bl_keys keys;
+    bl_random random;
+    bl_guard guard;
+    bl_presence presence;
     uint32_t serial;
     uint32_t last_dose; /* the checksum of the last mark, to detect a repeated request */
     uint16_t battery_mv;

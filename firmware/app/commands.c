@@ -1,8 +1,10 @@
 #include "commands.h"
 
 #include "card.h"
+#include "guard.h"
 #include "journal.h"
 #include "recorder.h"
+#include "secure.h"
 #include "test_mode.h"
 
 #define YEAR_2000_MS 946684800000U
@@ -32,6 +34,7 @@ static uint8_t begin_study(bl_app *app, bl_settings *settings) {
         app->sessions[link].read_end = 0;
         app->sessions[link].live = false;
     }
+    bl_guard_study_changed(app);
     (void)bl_journal_event(app, BL_LOG_STUDY, 0, 0, app->model->hash);
     bl_card_set_up(app, false);
     return 0;
@@ -79,6 +82,29 @@ uint8_t bl_command_set_passkey(bl_app *app, bl_link link, const bl_set_passkey_m
     return save(app, &settings);
 }
 
+uint8_t bl_command_set_key(bl_app *app, bl_link link, const bl_set_key_message *message) {
+    uint32_t bits = 0;
+    for (uint32_t i = 0; i < sizeof message->key; i++) {
+        bits |= message->key[i];
+    }
+    if (link != BL_LINK_WIRE && app->sessions[link].role != BL_ROLE_STUDY) {
+        return BL_ERROR_WIRE_ONLY;
+    }
+    if (bits == 0) {
+        return BL_ERROR_BAD_VALUE;
+    }
+    if (!bl_keys_match(&app->keys, message->key)) {
+        if (!bl_keys_save(&app->keys, message->key)) {
+            return BL_ERROR_FLASH_FAILED;
+        }
+        bl_guard_key_changed(app, link);
+        (void)bl_journal_event(app, BL_LOG_KEY_CHANGED, 0, 0, 0);
+    }
+    bl_settings settings = app->store.settings;
+    settings.keyed = 1;
+    return app->store.settings.keyed != 0 ? 0 : save(app, &settings);
+}
+
 uint8_t bl_command_acknowledge(bl_app *app, const bl_acknowledge_message *message) {
     bl_settings settings = app->store.settings;
     if (message->study != settings.study) {
@@ -118,6 +144,12 @@ uint32_t bl_command_self_test(bl_app *app) {
     }
     if (app->card > BL_CARD_STARTING) {
         failed |= BL_PART_CARD;
+    }
+    if (bl_secure_is_keyed(app) && !app->random.seeded) {
+        failed |= BL_PART_RANDOM;
+    }
+    if (bl_secure_is_keyed(app) && !app->keys.present) {
+        failed |= BL_PART_KEY;
     }
     (void)bl_journal_event(app, BL_LOG_SELF_TEST, failed, 0, 0);
     return failed;

@@ -2,12 +2,17 @@
 #ifndef BL_FRAME_H
 #define BL_FRAME_H
 
+#include "noise.h"
 #include "port.h"
 #include "schema.h"
 
+/* Inside a sealed frame the head has no version. */
+#define BL_INNER_HEAD_BYTES (BL_FRAME_HEAD_BYTES - 1U)
+#define BL_MAX_BODY_BYTES (BL_MAX_FRAME_BYTES - BL_FRAME_HEAD_BYTES - BL_CRC_BYTES)
+
 /* All zeros is ready for use. */
 typedef struct {
-    uint8_t bytes[BL_MAX_FRAME_BYTES];
+    uint8_t bytes[BL_MAX_FRAME_BYTES + BL_SEAL_BYTES];
     uint16_t count;
     bool escaped;
     bool broken;
@@ -29,17 +34,28 @@ bl_frame_status bl_frame_parse(bl_parser *parser, uint8_t byte, bl_frame *frame)
 /* Drops a frame that has begun. */
 void bl_frame_reset(bl_parser *parser);
 
-/* Sends a frame as it is built, so that only one packet is ever held. */
+/* Where a link's frames go. */
 typedef struct {
     bl_port *port;
     bl_link link;
+    bool sealed; /* each frame is encrypted with `cipher`, and sent inside a `sealed_answer` */
+    bl_cipher cipher;
+    uint8_t held[BL_MAX_BODY_BYTES + BL_SEAL_BYTES];
+} bl_outlet;
+
+/* Sends a plain frame as it is built, and a sealed one at its end. One to an outlet at a time. */
+typedef struct {
+    bl_outlet *outlet;
+    uint32_t held; /* bytes that await sealing; 0 for a plain frame */
     uint32_t crc;
     uint32_t count;
     uint8_t packet[BL_PACKET_BYTES];
     bool failed;
 } bl_writer;
 
-void bl_frame_begin(bl_writer *writer, bl_port *port, bl_link link, uint8_t type, uint16_t tag);
+void bl_frame_begin(bl_writer *writer, bl_outlet *outlet, uint8_t type, uint16_t tag);
+/* Begins a frame that is not sealed, even within a session. */
+void bl_frame_begin_plain(bl_writer *writer, bl_outlet *outlet, uint8_t type, uint16_t tag);
 void bl_frame_add(bl_writer *writer, const uint8_t *bytes, uint32_t count);
 /* Packs and adds a message of at most BL_INFO_BYTES. */
 void bl_frame_add_message(bl_writer *writer, const bl_layout *layout, const void *message);

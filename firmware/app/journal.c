@@ -20,7 +20,7 @@ static void broadcast(bl_app *app, const uint8_t *record) {
         bl_session *session = &app->sessions[link];
         if (session->live) {
             bl_writer writer;
-            bl_frame_begin(&writer, app->port, (bl_link)link, BL_MESSAGE_LIVE, session->live_tag);
+            bl_frame_begin(&writer, &session->outlet, BL_MESSAGE_LIVE, session->live_tag);
             bl_frame_add(&writer, record, BL_RECORD_BYTES);
             session->live = bl_frame_end(&writer);
         }

@@ -48,5 +48,7 @@ uint8_t bl_port_card_write(bl_port *port, const uint8_t *blocks, uint32_t count)
 
 /* bl_app_passkey has a new value: drop the radio's connection and bonds, and pair with it. */
 void bl_port_passkey_changed(bl_port *port);
+/* Ends the radio's connection. The application has already closed the link. */
+void bl_port_hang_up(bl_port *port);
 
 #endif

@@ -1,8 +1,10 @@
 #include "protocol.h"
 
 #include "commands.h"
+#include "guard.h"
 #include "journal.h"
 #include "recorder.h"
+#include "secure.h"
 #include "test_mode.h"
 #include "wearer.h"
 
@@ -16,44 +18,15 @@ _Static_assert(FRAMING_BYTES + BL_RECORDS_BYTES + BL_RECORDS_PER_FRAME * BL_RECO
                "the records fit");
 _Static_assert(FRAMING_BYTES + 6U * BL_SAMPLES_PER_FRAME <= BL_MAX_FRAME_BYTES, "the samples fit");
 
-typedef union {
-    bl_set_clock_message set_clock;
-    bl_set_up_message set_up;
-    bl_erase_message erase;
-    bl_set_passkey_message set_passkey;
-    bl_read_message read;
-    bl_acknowledge_message acknowledge;
-    bl_set_live_message set_live;
-    bl_mark_dose_message mark_dose;
-    bl_test_begin_message test_begin;
-    bl_add_mark_message add_mark;
-    bl_get_worn_message get_worn;
-} request;
-
-static const bl_layout *const layouts[] = {
-    [BL_MESSAGE_SET_CLOCK] = &bl_set_clock_layout,
-    [BL_MESSAGE_SET_UP] = &bl_set_up_layout,
-    [BL_MESSAGE_ERASE] = &bl_erase_layout,
-    [BL_MESSAGE_SET_PASSKEY] = &bl_set_passkey_layout,
-    [BL_MESSAGE_READ] = &bl_read_layout,
-    [BL_MESSAGE_ACKNOWLEDGE] = &bl_acknowledge_layout,
-    [BL_MESSAGE_SET_LIVE] = &bl_set_live_layout,
-    [BL_MESSAGE_MARK_DOSE] = &bl_mark_dose_layout,
-    [BL_MESSAGE_TEST_BEGIN] = &bl_test_begin_layout,
-    [BL_MESSAGE_ADD_MARK] = &bl_add_mark_layout,
-    [BL_MESSAGE_GET_WORN] = &bl_get_worn_layout,
-};
-
-static void send(const bl_app *app, bl_link link, uint8_t type, uint16_t tag,
-                 const bl_layout *layout, const void *message) {
+static void send(bl_app *app, bl_link link, uint8_t type, uint16_t tag, const bl_layout *layout,
+                 const void *message) {
     bl_writer writer;
-    bl_frame_begin(&writer, app->port, link, type, tag);
+    bl_frame_begin(&writer, &app->sessions[link].outlet, type, tag);
     bl_frame_add_message(&writer, layout, message);
     (void)bl_frame_end(&writer);
 }
 
-static void send_outcome(const bl_app *app, bl_link link, uint16_t tag, uint8_t error,
-                         uint32_t value) {
+static void send_outcome(bl_app *app, bl_link link, uint16_t tag, uint8_t error, uint32_t value) {
     if (error != 0) {
         send(app, link, BL_MESSAGE_ERROR, tag, &bl_error_layout, &(bl_error_message){error});
     } else {
@@ -61,7 +34,7 @@ static void send_outcome(const bl_app *app, bl_link link, uint16_t tag, uint8_t 
     }
 }
 
-static void send_info(const bl_app *app, bl_link link, uint16_t tag) {
+static void send_info(bl_app *app, bl_link link, uint16_t tag) {
     const bl_settings *settings = &app->store.settings;
     const bl_threshold threshold = bl_threshold_of(bl_recorder_tuning(app));
     const bool full = bl_journal_is_full(app);
@@ -87,6 +60,7 @@ static void send_info(const bl_app *app, bl_link link, uint16_t tag) {
         .card = app->card,
         .full = full,
         .has_passkey = settings->passkey != BL_NO_PASSKEY,
+        .has_key = bl_secure_is_keyed(app),
         .testing = app->test.active,
         .erasing = bl_store_is_wiping(&app->store),
     };
@@ -113,13 +87,14 @@ bool bl_protocol_poll(bl_app *app, bl_link link) {
     if (session->read_next >= session->read_end) {
         return false;
     }
+    bl_guard_note_activity(app, link);
     const uint32_t held = bl_store_first(&app->store);
     const uint32_t first = session->read_next > held ? session->read_next : held;
     const uint32_t limit = first + BL_RECORDS_PER_FRAME;
     const bl_records_message range = {session->read_next,
                                       limit < session->read_end ? limit : session->read_end};
     bl_writer writer;
-    bl_frame_begin(&writer, app->port, link, BL_MESSAGE_RECORDS, session->read_tag);
+    bl_frame_begin(&writer, &session->outlet, BL_MESSAGE_RECORDS, session->read_tag);
     bl_frame_add_message(&writer, &bl_records_layout, &range);
     for (uint32_t number = first; number < range.end; number++) {
         uint8_t slot[BL_SLOT_BYTES];
@@ -131,7 +106,7 @@ bool bl_protocol_poll(bl_app *app, bl_link link) {
     return session->read_next < session->read_end;
 }
 
-static void dispatch(bl_app *app, bl_link link, const bl_frame *frame, const request *body) {
+static void dispatch(bl_app *app, bl_link link, const bl_frame *frame, const bl_request *body) {
     const uint16_t tag = frame->head.tag;
     uint8_t error = 0;
     uint32_t value = 0;
@@ -156,10 +131,13 @@ static void dispatch(bl_app *app, bl_link link, const bl_frame *frame, const req
         break;
     case BL_MESSAGE_SET_PASSKEY:
         error = bl_command_set_passkey(app, link, &body->set_passkey);
-        if (error == 0) {
-            bl_protocol_link(app, BL_LINK_RADIO, false);
+        if (error == 0 && !bl_secure_is_keyed(app)) {
+            bl_guard_link(app, BL_LINK_RADIO, false);
             bl_port_passkey_changed(app->port);
         }
+        break;
+    case BL_MESSAGE_SET_KEY:
+        error = bl_command_set_key(app, link, &body->set_key);
         break;
     case BL_MESSAGE_ACKNOWLEDGE:
         error = bl_command_acknowledge(app, &body->acknowledge);
@@ -200,18 +178,33 @@ static void dispatch(bl_app *app, bl_link link, const bl_frame *frame, const req
     send_outcome(app, link, tag, error, value);
 }
 
+/* A type that the belt does not know has no fields, and is not for wearers. */
+static bl_request_rule rule_for(uint8_t type) {
+    for (uint32_t i = 0; i < BL_REQUEST_RULES; i++) {
+        if (bl_request_rules[i].type == type) {
+            return bl_request_rules[i];
+        }
+    }
+    return (bl_request_rule){.type = type};
+}
+
 static void answer(bl_app *app, bl_link link, const bl_frame *frame, bl_frame_status status) {
     const uint8_t type = frame->head.type;
-    const bl_layout *layout = type < sizeof layouts / sizeof layouts[0] ? layouts[type] : NULL;
+    const bl_request_rule rule = rule_for(type);
+    /* Test mode checks its own steps, since a bad one ends the test. */
+    const bool is_step = type >= BL_MESSAGE_TEST_START && type <= BL_MESSAGE_TEST_END;
+    const bl_layout *layout = is_step ? NULL : rule.layout;
     app->sessions[link].read_end = 0;
     if (status == BL_FRAME_TOO_LONG) {
         send_outcome(app, link, frame->head.tag, BL_ERROR_TOO_LONG, 0);
     } else if (frame->head.version != BL_PROTOCOL_VERSION) {
         send_outcome(app, link, frame->head.tag, BL_ERROR_BAD_VERSION, 0);
+    } else if (app->sessions[link].role == BL_ROLE_WEARER && !rule.wearer) {
+        send_outcome(app, link, frame->head.tag, BL_ERROR_NOT_ALLOWED, 0);
     } else if (layout != NULL && frame->body_bytes < layout->packed_bytes) {
         send_outcome(app, link, frame->head.tag, BL_ERROR_BAD_LENGTH, 0);
     } else {
-        request body = {0};
+        bl_request body = {0};
         if (layout != NULL) {
             bl_decode(layout, frame->body, &body);
         }
@@ -219,29 +212,74 @@ static void answer(bl_app *app, bl_link link, const bl_frame *frame, bl_frame_st
     }
 }
 
+static void send_plain(bl_app *app, bl_link link, uint8_t type, uint16_t tag, const uint8_t *body,
+                       uint32_t count) {
+    bl_writer writer;
+    bl_frame_begin_plain(&writer, &app->sessions[link].outlet, type, tag);
+    bl_frame_add(&writer, body, count);
+    (void)bl_frame_end(&writer);
+}
+
+/* Refuses a frame from outside the session, which goes on undisturbed. */
+static void turn_away(bl_app *app, bl_link link, const bl_frame *frame, uint8_t error) {
+    send_plain(app, link, BL_MESSAGE_ERROR, frame->head.tag, &error, sizeof error);
+}
+
+static void greet(bl_app *app, bl_link link, const bl_frame *frame) {
+    bl_hello_message hello;
+    bl_welcome_message welcome;
+    if (frame->body_bytes < BL_HELLO_BYTES) {
+        turn_away(app, link, frame, BL_ERROR_BAD_LENGTH);
+        return;
+    }
+    bl_decode(&bl_hello_layout, frame->body, &hello);
+    if (!bl_guard_admits(app, link, &hello)) {
+        return;
+    }
+    const uint8_t error = bl_secure_accept(app, link, &hello, &welcome);
+    if (error == 0) {
+        send_plain(app, link, BL_MESSAGE_WELCOME, frame->head.tag, welcome.message,
+                   sizeof welcome.message);
+        return;
+    }
+    if (error == BL_ERROR_WRONG_KEY) {
+        bl_guard_note_failure(app, link);
+    }
+    turn_away(app, link, frame, error);
+}
+
+/* Decides who is asking. A request gets through if it is sealed, or if it is plain and comes by the
+ * wire or to a belt that has never had a key. */
+static void admit(bl_app *app, bl_link link, bl_frame *frame, bl_frame_status status) {
+    bl_session *session = &app->sessions[link];
+    const bool sound = status == BL_FRAME_VALID && frame->head.version == BL_PROTOCOL_VERSION;
+    const bool sealed = sound && frame->head.type == BL_MESSAGE_SEALED_REQUEST;
+    if (sound && frame->head.type == BL_MESSAGE_HELLO) {
+        greet(app, link, frame);
+    } else if (sealed && session->role != 0) {
+        if (bl_secure_open(session, frame)) {
+            answer(app, link, frame, status);
+            bl_guard_note_activity(app, link); /* afterwards, as the request may set the clock */
+        }
+    } else if (sealed || (link == BL_LINK_RADIO && bl_secure_is_keyed(app))) {
+        turn_away(app, link, frame, BL_ERROR_NEEDS_KEY);
+    } else {
+        if (session->role != 0) { /* another host has taken the cable */
+            bl_secure_end(app, link);
+        }
+        answer(app, link, frame, status);
+    }
+}
+
 void bl_protocol_receive(bl_app *app, bl_link link, const uint8_t *bytes, uint32_t count) {
     bl_session *session = &app->sessions[link];
+    bl_guard_count_bytes(app, link, count);
     for (uint32_t i = 0; i < count && session->open; i++) {
         bl_frame frame;
         const bl_frame_status status = bl_frame_parse(&session->parser, bytes[i], &frame);
         /* Answers are ignored: on a line that echoes, replying to them would loop forever. */
         if (status != BL_FRAME_NONE && frame.head.type < FIRST_ANSWER_TYPE) {
-            answer(app, link, &frame, status);
+            admit(app, link, &frame, status);
         }
-    }
-}
-
-void bl_protocol_link(bl_app *app, bl_link link, bool open) {
-    bl_session *session = &app->sessions[link];
-    open = open && (link == BL_LINK_WIRE || app->store.settings.passkey != BL_NO_PASSKEY);
-    if (open == session->open) {
-        return;
-    }
-    bl_frame_reset(&session->parser);
-    session->read_end = 0;
-    session->live = false;
-    session->open = open;
-    if (app->test.link == link) {
-        bl_test_abandon(app);
     }
 }

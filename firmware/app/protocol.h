@@ -4,8 +4,7 @@
 
 #include "app_state.h"
 
-/* These implement bl_app_link and bl_app_receive. */
-void bl_protocol_link(bl_app *app, bl_link link, bool open);
+/* Implements bl_app_receive. */
 void bl_protocol_receive(bl_app *app, bl_link link, const uint8_t *bytes, uint32_t count);
 /* Sends the next frame of the link's download, if any. Returns true while more remain. */
 bool bl_protocol_poll(bl_app *app, bl_link link);

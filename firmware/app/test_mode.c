@@ -13,7 +13,8 @@ static void on_event(void *context, bl_event_kind kind, const void *event, uint3
     bl_app *app = context;
     const bl_test_output_message output = {app->test.outputs++, (uint8_t)kind};
     bl_writer writer;
-    bl_frame_begin(&writer, app->port, app->test.link, BL_MESSAGE_TEST_OUTPUT, app->test.tag);
+    bl_outlet *outlet = &app->sessions[app->test.link].outlet;
+    bl_frame_begin(&writer, outlet, BL_MESSAGE_TEST_OUTPUT, app->test.tag);
     bl_frame_add_message(&writer, &bl_test_output_layout, &output);
     bl_frame_add(&writer, event, size);
     (void)bl_frame_end(&writer);

@@ -18,6 +18,7 @@ enum {
 enum {
     CHECK_MS = 30000,   /* a hung radio says nothing, so it has to be asked */
     PAIRING_MS = 60000, /* to type the passkey and send a first byte */
+    HANG_UP_MS = 200,
     DROP_MS = 10000,
     FIRST_RETRY_MS = 1000,
     LAST_RETRY_MS = 256000,
@@ -40,9 +41,17 @@ void bl_bluenrg_restart(bl_bluenrg *radio) {
     radio->due_ms = bl_uptime_ms();
 }
 
+void bl_bluenrg_hang_up(bl_bluenrg *radio) {
+    if (radio->state == BL_BLUENRG_OPEN) {
+        radio->state = BL_BLUENRG_CONNECTED;
+        radio->owed = BL_OWED_DROP;
+        radio->secure_by_ms = bl_uptime_ms() + HANG_UP_MS;
+    }
+}
+
 static bool should_advertise(const bl_bluenrg *radio) {
-    return radio->state == BL_BLUENRG_IDLE && !radio->settings.silent &&
-           radio->settings.passkey <= BL_BLUENRG_MAX_PASSKEY;
+    return radio->state == BL_BLUENRG_IDLE && !radio->settings.silent && !radio->hidden &&
+           (radio->settings.keyed || radio->settings.passkey <= BL_BLUENRG_MAX_PASSKEY);
 }
 
 bool bl_bluenrg_has_work(const bl_bluenrg *radio) {
@@ -106,7 +115,7 @@ static void tend(bl_bluenrg *radio, uint32_t now_ms) {
     if (should_advertise(radio)) {
         bl_bluenrg_advertise(radio);
     }
-    if (radio->battery_shown != radio->battery_percent) {
+    if (!radio->settings.keyed && radio->battery_shown != radio->battery_percent) {
         radio->battery_shown = radio->battery_percent;
         (void)bl_bluenrg_update(radio, radio->battery_service, radio->battery_level,
                                 &radio->battery_shown, 1);

@@ -1,8 +1,9 @@
 /* The BlueNRG-MS radio as a Nordic UART, with Battery and Device Information services.
  *
- * Every value needs a key from passkey pairing. The driver never calls out: what arrives changes
- * `bl_bluenrg`, which the caller reads after each call. A radio that hangs, resets itself or loses
- * events is reset and set up again by bl_bluenrg_poll.
+ * Every value needs a key from passkey pairing. A `keyed` belt encrypts above the link instead: it
+ * has only the UART, open to any peer, under the name and address that it is given. The driver
+ * never calls out: what arrives changes `bl_bluenrg`, which the caller reads after each call. A
+ * radio that hangs, resets itself or loses events is reset and set up again by bl_bluenrg_poll.
  */
 #ifndef BL_BLUENRG_H
 #define BL_BLUENRG_H
@@ -14,6 +15,7 @@
 
 #define BL_BLUENRG_PACKET_BYTES 20U
 #define BL_BLUENRG_MAX_PASSKEY 999999U
+#define BL_BLUENRG_ALIAS_BYTES 10U
 
 typedef enum {
     BL_BLUENRG_HEALTHY = 0,
@@ -31,6 +33,9 @@ typedef struct {
     uint32_t model_hash;
     uint32_t passkey; /* over BL_BLUENRG_MAX_PASSKEY: there is none, and it does not advertise */
     bool silent;      /* do not advertise */
+    bool keyed;       /* the passkey is ignored, and these two are used */
+    uint8_t alias[BL_BLUENRG_ALIAS_BYTES]; /* the name, which is advertised in hex */
+    uint8_t address[6];
 } bl_bluenrg_settings;
 
 typedef enum {
@@ -39,7 +44,7 @@ typedef enum {
     BL_BLUENRG_ADVERTISING,
     BL_BLUENRG_CONNECTED,
     BL_BLUENRG_ENCRYPTED,
-    BL_BLUENRG_OPEN /* the peer has written to the UART, which only a passkey's key allows */
+    BL_BLUENRG_OPEN /* the peer has written to the UART, which needs pairing; or `keyed` */
 } bl_bluenrg_state;
 
 /* Starts as all zeros, and then gets its settings. */
@@ -47,6 +52,7 @@ typedef struct {
     /* The caller's to write. A change of settings needs bl_bluenrg_restart. */
     bl_bluenrg_settings settings;
     bool forget_bonds; /* at the next start, which clears it */
+    bool hidden;       /* advertising does not start again meanwhile */
     uint8_t battery_percent;
 
     /* The caller's to read. */
@@ -73,6 +79,9 @@ typedef struct {
 
 /* Drops any connection. The next poll sets the radio up with the present settings. */
 void bl_bluenrg_restart(bl_bluenrg *radio);
+
+/* Ends an open connection, once the peer has had time to hear what was last sent. */
+void bl_bluenrg_hang_up(bl_bluenrg *radio);
 
 /* Whether a poll is needed now. One is also needed about every second. */
 bool bl_bluenrg_has_work(const bl_bluenrg *radio);

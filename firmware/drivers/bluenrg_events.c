@@ -45,16 +45,20 @@ static void connected(bl_bluenrg *radio, uint16_t connection) {
     radio->inbox.taken = radio->inbox.written;
     radio->owed = BL_OWED_SECURITY | BL_OWED_DROP;
     radio->secure_by_ms = bl_uptime_ms() + ASK_SECURITY_MS;
+    if (radio->settings.keyed) { /* the application times a peer that proves no key */
+        radio->state = BL_BLUENRG_OPEN;
+        radio->owed = BL_OWED_FAST_INTERVAL;
+    }
 }
 
 static void encrypted(bl_bluenrg *radio) {
-    if (radio->state == BL_BLUENRG_CONNECTED) {
+    if (radio->state == BL_BLUENRG_CONNECTED && !radio->settings.keyed) {
         radio->state = BL_BLUENRG_ENCRYPTED;
     }
 }
 
 static void pairing_failed(bl_bluenrg *radio) {
-    if (radio->state >= BL_BLUENRG_CONNECTED) {
+    if (radio->state >= BL_BLUENRG_CONNECTED && !radio->settings.keyed) {
         radio->state = BL_BLUENRG_CONNECTED;
         radio->owed = BL_OWED_DROP;
         radio->secure_by_ms = bl_uptime_ms() + REFUSED_MS;

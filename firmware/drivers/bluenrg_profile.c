@@ -5,6 +5,7 @@
 #include "little_endian.h"
 
 enum {
+    SET_RANDOM_ADDRESS = 0x2005,
     SET_SCAN_RESPONSE = 0x2009,
     WRITE_CONFIG = 0xFC0C,
     SET_TX_POWER = 0xFC0F,
@@ -41,11 +42,10 @@ enum {
 enum {
     KEY_BYTES = 16,
     HEX_DIGITS = 8,
-    NAME_BYTES = 17,            /* "Beltline-" and the serial number */
     ADVERTISING_INTERVAL = 1636 /* 1,022.5 ms, one of the intervals that Apple's hosts favour */
 };
 
-/* A command's parameters, or a value, being put together. The longest is 33 bytes. */
+/* A command's parameters, or a value, being put together. The longest is 35 bytes. */
 typedef struct {
     uint32_t count;
     uint8_t bytes[36];
@@ -65,15 +65,23 @@ static void put_text(buffer *to, const char *text) {
     }
 }
 
-static void put_hex(buffer *to, uint32_t value) {
-    for (uint32_t digit = 0; digit < HEX_DIGITS; digit++, value <<= 4) {
-        PUT(to, (uint8_t)"0123456789ABCDEF"[value >> 28]);
+static void put_hex(buffer *to, uint32_t value, uint32_t digits) {
+    while (digits-- > 0) {
+        PUT(to, (uint8_t)"0123456789ABCDEF"[value >> (4 * digits) & 15]);
     }
 }
 
-static void put_name(buffer *to, const bl_bluenrg *radio) {
-    put_text(to, "Beltline-");
-    put_hex(to, radio->settings.serial);
+static buffer name_of(const bl_bluenrg *radio) {
+    buffer name = {0};
+    if (radio->settings.keyed) {
+        for (uint32_t i = 0; i < BL_BLUENRG_ALIAS_BYTES; i++) {
+            put_hex(&name, radio->settings.alias[i], 2);
+        }
+    } else {
+        put_text(&name, "Beltline-");
+        put_hex(&name, radio->settings.serial, HEX_DIGITS);
+    }
+    return name;
 }
 
 static void put_uart_uuid(buffer *to, uint8_t which) {
@@ -123,11 +131,11 @@ static uint16_t add_characteristic(bl_bluenrg *radio, uint16_t service, uint16_t
                                    uint8_t properties, uint32_t most_bytes) {
     enum { REPORT_WRITES = 0x01, VARIABLE_LENGTH = 1 };
     bool writable = (properties & WRITE) != 0;
+    uint8_t permissions = writable ? WRITE_WITH_PASSKEY : READ_WITH_PASSKEY;
     buffer command = {2, {BL_LE16(service)}};
     put_typed_uuid(&command, uuid);
-    PUT(&command, (uint8_t)most_bytes, properties,
-        writable ? WRITE_WITH_PASSKEY : READ_WITH_PASSKEY, writable ? REPORT_WRITES : 0, KEY_BYTES,
-        VARIABLE_LENGTH);
+    PUT(&command, (uint8_t)most_bytes, properties, radio->settings.keyed ? 0 : permissions,
+        writable ? REPORT_WRITES : 0, KEY_BYTES, VARIABLE_LENGTH);
     return demand(radio, ADD_CHARACTERISTIC, command.bytes, command.count);
 }
 
@@ -145,6 +153,9 @@ static void add_services(bl_bluenrg *radio) {
     radio->uart_rx = add_characteristic(radio, service, UART_RX, WRITE | WRITE_WITHOUT_RESPONSE,
                                         BL_BLUENRG_PACKET_BYTES);
     radio->uart_tx = add_characteristic(radio, service, UART_TX, NOTIFY, BL_BLUENRG_PACKET_BYTES);
+    if (radio->settings.keyed) { /* anyone could read the others */
+        return;
+    }
 
     /* The level does not notify, because the radio may let anyone subscribe. */
     buffer value = {1, {radio->battery_percent}};
@@ -157,31 +168,32 @@ static void add_services(bl_bluenrg *radio) {
     add_value(radio, service, MANUFACTURER, &value);
     put_text(&value, radio->settings.board);
     add_value(radio, service, MODEL_NUMBER, &value);
-    put_hex(&value, radio->settings.serial);
+    put_hex(&value, radio->settings.serial, HEX_DIGITS);
     add_value(radio, service, SERIAL_NUMBER, &value);
     put_text(&value, radio->settings.version);
     add_value(radio, service, FIRMWARE_REVISION, &value);
-    put_hex(&value, radio->settings.model_hash);
+    put_hex(&value, radio->settings.model_hash, HEX_DIGITS);
     add_value(radio, service, SOFTWARE_REVISION, &value);
 }
 
 static void set_name(bl_bluenrg *radio) {
-    static const uint8_t peripheral[] = {0x01, 0, NAME_BYTES};
+    const buffer name = name_of(radio);
+    const uint8_t peripheral[] = {0x01, 0, (uint8_t)name.count};
     uint16_t service = demand(radio, GAP_INIT, peripheral, sizeof peripheral);
     uint16_t characteristic = bl_le16(radio->answer + 3);
-    buffer name = {0};
-    put_name(&name, radio);
     expect_ok(radio, bl_bluenrg_update(radio, service, characteristic, name.bytes, name.count));
 }
 
-/* The belt claims a display, which is its label: the host then has to type the passkey. */
+/* The belt claims a display, which is its label: the host then has to type the passkey. A keyed
+ * belt does not bond, since a peer that pairs for no reason would then be given its identity. */
 static void set_security(bl_bluenrg *radio) {
-    enum { AGAINST_MITM = 1, OUT_OF_BAND_BYTES = 17, FIXED_PASSKEY = 0, BONDING = 1 };
+    enum { AGAINST_MITM = 1, OUT_OF_BAND_BYTES = 17, FIXED_PASSKEY = 0 };
     static const uint8_t display_only = 0;
-    uint32_t passkey = radio->settings.passkey;
+    const bool bonding = !radio->settings.keyed;
+    uint32_t passkey = bonding ? radio->settings.passkey : 0;
     buffer command = {1 + OUT_OF_BAND_BYTES, {AGAINST_MITM}};
     PUT(&command, KEY_BYTES, KEY_BYTES, FIXED_PASSKEY, BL_LE16(passkey), BL_LE16(passkey >> 16),
-        BONDING);
+        bonding);
     demand(radio, SET_IO_CAPABILITY, &display_only, 1);
     demand(radio, SET_AUTHENTICATION, command.bytes, command.count);
 }
@@ -193,7 +205,10 @@ void bl_bluenrg_set_up(bl_bluenrg *radio) {
     demand(radio, WRITE_CONFIG, one_link_large_table, sizeof one_link_large_table);
     demand(radio, GATT_INIT, NULL, 0);
     set_name(radio);
-    if (has_passkey) {
+    if (radio->settings.keyed) { /* a static address may change at a reset, and this follows one */
+        demand(radio, SET_RANDOM_ADDRESS, radio->settings.address, sizeof radio->settings.address);
+    }
+    if (has_passkey || radio->settings.keyed) {
         set_security(radio);
     }
     if (radio->forget_bonds) {
@@ -211,10 +226,11 @@ void bl_bluenrg_advertise(bl_bluenrg *radio) {
     put_uart_uuid(&command, UART_SERVICE);
     demand(radio, SET_SCAN_RESPONSE, command.bytes, 32);
 
+    const buffer name = name_of(radio);
     command.count = 0;
     PUT(&command, CONNECTABLE, BL_LE16(ADVERTISING_INTERVAL), BL_LE16(ADVERTISING_INTERVAL + 16),
-        STATIC_RANDOM_ADDRESS, ANY_PEER, 1 + NAME_BYTES, AD_COMPLETE_NAME);
-    put_name(&command, radio);
+        STATIC_RANDOM_ADDRESS, ANY_PEER, (uint8_t)(1 + name.count), AD_COMPLETE_NAME);
+    put(&command, name.bytes, name.count);
     PUT(&command, 0, BL_LE16(0), BL_LE16(0)); /* no UUIDs, and no preferred interval */
     radio->state = BL_BLUENRG_ADVERTISING;    /* first, as a peer may connect before the answer */
     demand(radio, SET_DISCOVERABLE, command.bytes, command.count);

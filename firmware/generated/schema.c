@@ -97,9 +97,19 @@ static const bl_field settings_fields[] = {
     BL_MEMBER(bl_settings, tuning.reserved, 16, 1),
     BL_MEMBER(bl_settings, pseudonym, 8, 32),
     BL_MEMBER(bl_settings, zone, 8, 40),
-    BL_MEMBER(bl_settings, reserved, 8, 28),
+    BL_MEMBER(bl_settings, reserved, 8, 16),
+    BL_MEMBER(bl_settings, keyed, 8, 1),
+    BL_MEMBER(bl_settings, reserved_end, 8, 11),
 };
-const bl_layout bl_settings_layout = {settings_fields, 15, 196, sizeof(bl_settings)};
+const bl_layout bl_settings_layout = {settings_fields, 17, 196, sizeof(bl_settings)};
+
+static const bl_field key_slot_fields[] = {
+    BL_MEMBER(bl_key_slot, number, 32, 1),
+    BL_MEMBER(bl_key_slot, version, 8, 1),
+    BL_MEMBER(bl_key_slot, reserved, 8, 7),
+    BL_MEMBER(bl_key_slot, key, 8, 32),
+};
+const bl_layout bl_key_slot_layout = {key_slot_fields, 4, 44, sizeof(bl_key_slot)};
 
 static const bl_field raw_head_fields[] = {
     BL_MEMBER(bl_raw_head, mark, 8, 4),
@@ -250,6 +260,17 @@ static const bl_field test_stamp_fields[] = {
 };
 const bl_layout bl_test_stamp_layout = {test_stamp_fields, 1, 8, sizeof(bl_test_stamp_message)};
 
+static const bl_field hello_fields[] = {
+    BL_MEMBER(bl_hello_message, role, 8, 1),
+    BL_MEMBER(bl_hello_message, message, 8, 48),
+};
+const bl_layout bl_hello_layout = {hello_fields, 2, 49, sizeof(bl_hello_message)};
+
+static const bl_field set_key_fields[] = {
+    BL_MEMBER(bl_set_key_message, key, 8, 32),
+};
+const bl_layout bl_set_key_layout = {set_key_fields, 1, 32, sizeof(bl_set_key_message)};
+
 static const bl_field add_mark_fields[] = {
     BL_MEMBER(bl_add_mark_message, study, 64, 1),
     BL_MEMBER(bl_add_mark_message, first, 32, 1),
@@ -299,11 +320,12 @@ static const bl_field info_fields[] = {
     BL_MEMBER(bl_info_message, has_passkey, 1, 1),
     BL_MEMBER(bl_info_message, testing, 1, 1),
     BL_MEMBER(bl_info_message, erasing, 1, 1),
-    BL_MEMBER(bl_info_message, reserved, 4, 1),
+    BL_MEMBER(bl_info_message, has_key, 1, 1),
+    BL_MEMBER(bl_info_message, reserved, 3, 1),
     BL_MEMBER(bl_info_message, pseudonym, 8, 32),
     BL_MEMBER(bl_info_message, zone, 8, 40),
 };
-const bl_layout bl_info_layout = {info_fields, 25, 129, sizeof(bl_info_message)};
+const bl_layout bl_info_layout = {info_fields, 26, 129, sizeof(bl_info_message)};
 
 static const bl_field records_fields[] = {
     BL_MEMBER(bl_records_message, first, 32, 1),
@@ -317,7 +339,36 @@ static const bl_field test_output_fields[] = {
 };
 const bl_layout bl_test_output_layout = {test_output_fields, 2, 5, sizeof(bl_test_output_message)};
 
+static const bl_field welcome_fields[] = {
+    BL_MEMBER(bl_welcome_message, message, 8, 48),
+};
+const bl_layout bl_welcome_layout = {welcome_fields, 1, 48, sizeof(bl_welcome_message)};
+
 static const bl_field worn_fields[] = {
     BL_MEMBER(bl_worn_message, minutes, 16, 1),
 };
 const bl_layout bl_worn_layout = {worn_fields, 1, 2, sizeof(bl_worn_message)};
+
+const bl_request_rule bl_request_rules[BL_REQUEST_RULES] = {
+    {NULL, BL_MESSAGE_GET_INFO, true},
+    {&bl_set_clock_layout, BL_MESSAGE_SET_CLOCK, false},
+    {&bl_set_up_layout, BL_MESSAGE_SET_UP, false},
+    {&bl_erase_layout, BL_MESSAGE_ERASE, false},
+    {&bl_set_passkey_layout, BL_MESSAGE_SET_PASSKEY, false},
+    {&bl_read_layout, BL_MESSAGE_READ, true},
+    {&bl_acknowledge_layout, BL_MESSAGE_ACKNOWLEDGE, false},
+    {&bl_set_live_layout, BL_MESSAGE_SET_LIVE, false},
+    {&bl_mark_dose_layout, BL_MESSAGE_MARK_DOSE, true},
+    {NULL, BL_MESSAGE_SELF_TEST, false},
+    {&bl_test_begin_layout, BL_MESSAGE_TEST_BEGIN, false},
+    {&bl_test_start_layout, BL_MESSAGE_TEST_START, false},
+    {NULL, BL_MESSAGE_TEST_PUSH, false},
+    {&bl_test_stamp_layout, BL_MESSAGE_TEST_STAMP, false},
+    {NULL, BL_MESSAGE_TEST_STOP, false},
+    {NULL, BL_MESSAGE_TEST_END, false},
+    {&bl_hello_layout, BL_MESSAGE_HELLO, false},
+    {NULL, BL_MESSAGE_SEALED_REQUEST, false},
+    {&bl_set_key_layout, BL_MESSAGE_SET_KEY, false},
+    {&bl_add_mark_layout, BL_MESSAGE_ADD_MARK, true},
+    {&bl_get_worn_layout, BL_MESSAGE_GET_WORN, true},
+};

@@ -19,6 +19,9 @@
 #define BL_SAMPLES_PER_FRAME 80U
 #define BL_RAW_VERSION 1U
 #define BL_BLOCK_BYTES 512U
+#define BL_KEY_VERSION 1U
+#define BL_KEY_PAGES 2U
+#define BL_SEAL_BYTES 19U
 #define BL_SAVED_VERSION 1U
 
 enum {
@@ -55,6 +58,14 @@ enum {
     BL_LOG_CLOCK_FAULT = 14,
     BL_LOG_GAUGE_FAULT = 15,
     BL_LOG_RECORDING = 16,
+    BL_LOG_LINK_REFUSED = 23,
+    BL_LOG_KEY_CHANGED = 24,
+    BL_LOG_RANDOM_FAULT = 25,
+};
+
+enum {
+    BL_ROLE_STUDY = 1,
+    BL_ROLE_WEARER = 2,
 };
 
 enum {
@@ -79,6 +90,8 @@ enum {
     BL_PART_RADIO = 8,
     BL_PART_GAUGE = 16,
     BL_PART_CARD = 32,
+    BL_PART_RANDOM = 64,
+    BL_PART_KEY = 128,
 };
 
 enum {
@@ -123,6 +136,10 @@ enum {
     BL_ERROR_STORE_FULL = 9,
     BL_ERROR_FLASH_FAILED = 10,
     BL_ERROR_NOT_TESTING = 11,
+    BL_ERROR_NEEDS_KEY = 32,
+    BL_ERROR_WRONG_KEY = 33,
+    BL_ERROR_NO_KEY = 34,
+    BL_ERROR_NOT_ALLOWED = 35,
 };
 
 enum {
@@ -142,6 +159,9 @@ enum {
     BL_MESSAGE_TEST_STAMP = 19,
     BL_MESSAGE_TEST_STOP = 20,
     BL_MESSAGE_TEST_END = 21,
+    BL_MESSAGE_HELLO = 32,
+    BL_MESSAGE_SEALED_REQUEST = 33,
+    BL_MESSAGE_SET_KEY = 34,
     BL_MESSAGE_ADD_MARK = 48,
     BL_MESSAGE_GET_WORN = 49,
     BL_MESSAGE_DONE = 128,
@@ -150,6 +170,8 @@ enum {
     BL_MESSAGE_RECORDS = 131,
     BL_MESSAGE_LIVE = 132,
     BL_MESSAGE_TEST_OUTPUT = 133,
+    BL_MESSAGE_WELCOME = 160,
+    BL_MESSAGE_SEALED_ANSWER = 161,
     BL_MESSAGE_WORN = 176,
 };
 
@@ -220,10 +242,22 @@ typedef struct {
     bl_tuning tuning; /* What the belt has learnt about its wearer */
     uint8_t pseudonym[32]; /* The wearer */
     uint8_t zone[40]; /* An IANA name, or an offset as +01:00 */
-    uint8_t reserved[28]; /* Zeros */
+    uint8_t reserved[16]; /* Zeros */
+    uint8_t keyed; /* 1 once the belt has had a key, so that losing the key does not bring back pairing */
+    uint8_t reserved_end[11]; /* Zeros */
 } bl_settings;
 #define BL_SETTINGS_BYTES 196U
 extern const bl_layout bl_settings_layout;
+
+/* The study key in flash. It fills a key slot up to the checksum. */
+typedef struct {
+    uint32_t number; /* The slot's number */
+    uint8_t version; /* The format version */
+    uint8_t reserved[7]; /* Zeros */
+    uint8_t key[32]; /* The key */
+} bl_key_slot;
+#define BL_KEY_SLOT_BYTES 44U
+extern const bl_layout bl_key_slot_layout;
 
 /* The start of every block on a card. */
 typedef struct {
@@ -401,6 +435,21 @@ typedef struct {
 #define BL_TEST_STAMP_BYTES 8U
 extern const bl_layout bl_test_stamp_layout;
 
+/* Begins a secure session. Answered by `welcome`. Never sealed. */
+typedef struct {
+    uint8_t role; /* A `role` value */
+    uint8_t message[48]; /* Noise's first message */
+} bl_hello_message;
+#define BL_HELLO_BYTES 49U
+extern const bl_layout bl_hello_layout;
+
+/* Sets the study key, which also changes the wearer's. Over the serial link, or sealed. A key cannot be read back or removed. */
+typedef struct {
+    uint8_t key[32]; /* Random, and not all zeros */
+} bl_set_key_message;
+#define BL_SET_KEY_BYTES 32U
+extern const bl_layout bl_set_key_layout;
+
 /* Stores a `mark`, unless the belt holds one with this `id` and `what`. */
 typedef struct {
     uint64_t study; /* From `info` */
@@ -459,6 +508,7 @@ typedef struct {
     uint8_t has_passkey; /* Pairing is possible */
     uint8_t testing; /* In test mode */
     uint8_t erasing; /* An earlier study's pages are still being wiped */
+    uint8_t has_key; /* Bluetooth takes only the secure link */
     uint8_t reserved; /* Zeros */
     uint8_t pseudonym[32]; /* The wearer */
     uint8_t zone[40]; /* An IANA name, or an offset as +01:00 */
@@ -482,11 +532,45 @@ typedef struct {
 #define BL_TEST_OUTPUT_BYTES 5U
 extern const bl_layout bl_test_output_layout;
 
+/* The secure session has begun. */
+typedef struct {
+    uint8_t message[48]; /* Noise's second message */
+} bl_welcome_message;
+#define BL_WELCOME_BYTES 48U
+extern const bl_layout bl_welcome_layout;
+
 /* The time worn. */
 typedef struct {
     uint16_t minutes; /* Stored minutes whose `worn` is 1 and whose time is known */
 } bl_worn_message;
 #define BL_WORN_BYTES 2U
 extern const bl_layout bl_worn_layout;
+
+/* The fields of any request. */
+typedef union {
+    bl_set_clock_message set_clock;
+    bl_set_up_message set_up;
+    bl_erase_message erase;
+    bl_set_passkey_message set_passkey;
+    bl_read_message read;
+    bl_acknowledge_message acknowledge;
+    bl_set_live_message set_live;
+    bl_mark_dose_message mark_dose;
+    bl_test_begin_message test_begin;
+    bl_test_start_message test_start;
+    bl_test_stamp_message test_stamp;
+    bl_hello_message hello;
+    bl_set_key_message set_key;
+    bl_add_mark_message add_mark;
+    bl_get_worn_message get_worn;
+} bl_request;
+
+typedef struct {
+    const bl_layout *layout; /* NULL if it has no fields */
+    uint8_t type;
+    bool wearer; /* a wearer's key may send it */
+} bl_request_rule;
+#define BL_REQUEST_RULES 21U
+extern const bl_request_rule bl_request_rules[BL_REQUEST_RULES];
 
 #endif

@@ -14,10 +14,9 @@ from pathlib import Path
 from beltline.errors import BeltlineError
 from beltline.util.atomic import replacing, write_text
 from beltline_codegen.firmware.binaries import flash_contents, intel_hex
+from beltline_codegen.firmware.dependencies import CACHE as CACHE
 from beltline_codegen.firmware.description import Description, describe
 from beltline_codegen.firmware.toolchain import Toolchain, find_toolchain
-
-CACHE = Path(".cache/firmware")
 
 
 @dataclass(frozen=True)

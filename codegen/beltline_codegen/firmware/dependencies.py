@@ -1,4 +1,8 @@
-"""Others' C, which is fetched when it is first needed and never committed."""
+"""Others' C, which is fetched when it is first needed and never committed.
+
+Run from the project's root with a package's name, this prints the folder of that dependency's
+files. It does so before Beltline is installed, so it needs only the standard library and pip.
+"""
 
 import hashlib
 import os
@@ -6,12 +10,15 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+import tomllib
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from beltline.errors import BeltlineError
 from beltline.util.atomic import replacing
 
+CACHE = Path(".cache/firmware")
 _FETCH_S = 600
 
 
@@ -29,6 +36,11 @@ class Dependency:
     sha256: str
     files: tuple[str, ...]
     boards: tuple[str, ...]
+
+    @classmethod
+    def of(cls, entry: dict[str, Any]) -> "Dependency":
+        """From one of the `dependencies` in firmware/image.toml."""
+        return cls(**entry | {key: tuple(entry[key]) for key in ("files", "boards")})
 
     @property
     def stem(self) -> str:
@@ -90,3 +102,17 @@ class Dependency:
                 )
             with replacing(path) as scratch:
                 scratch.write_bytes(fetched.read_bytes())
+
+
+def folder_of(package: str, root: Path = Path()) -> Path:
+    """Where the files of that dependency are in the project at `root`, fetched if need be."""
+    table = tomllib.loads((root / "firmware/image.toml").read_text(encoding="utf-8"))
+    (entry,) = (entry for entry in table["dependencies"] if entry["package"] == package)
+    return Dependency.of(entry).unpack(root / CACHE)[0].parent
+
+
+if __name__ == "__main__":
+    try:
+        print(folder_of(sys.argv[1]).as_posix())
+    except BeltlineError as error:
+        sys.exit(f"error: {error}")

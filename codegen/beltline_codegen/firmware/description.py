@@ -64,8 +64,5 @@ def describe(root: Path | None = None) -> Description:
         boards={board: matching(patterns) for board, patterns in table["boards"].items()},
         flash_budget_bytes=table["budget"]["flash_bytes"],
         ram_budget_bytes=table["budget"]["ram_bytes"],
-        dependencies=tuple(
-            Dependency(**entry | {key: tuple(entry[key]) for key in ("files", "boards")})
-            for entry in table.get("dependencies", ())
-        ),
+        dependencies=tuple(map(Dependency.of, table.get("dependencies", ()))),
     )

@@ -50,24 +50,37 @@ static void clear(bl_sim_page *page) {
     }
 }
 
+static bl_sim_page *page_at(bl_port *port, uint32_t page) {
+    return page < port->page_count ? &port->pages[page] : &port->key_pages[page - port->page_count];
+}
+
 void bl_sim_format(bl_port *port) {
-    for (uint32_t page = 0; page < port->page_count; page++) {
-        clear(&port->pages[page]);
+    for (uint32_t page = 0; page < port->page_count + BL_KEY_PAGES; page++) {
+        clear(page_at(port, page));
     }
 }
 
-void bl_sim_load(bl_port *port, const uint8_t *image) {
-    for (uint32_t page = 0; page < port->page_count; page++) {
+static void load(bl_sim_page *pages, uint32_t count, const uint8_t *image) {
+    for (uint32_t page = 0; page < count; page++) {
         for (uint32_t cell = 0; cell < CELLS; cell++, image += BL_CELL_BYTES) {
             const uint64_t value = bl_get_u32(image) | (uint64_t)bl_get_u32(&image[4]) << 32U;
-            set(&port->pages[page], cell, value, value == BLANK ? ERASED : USED);
+            set(&pages[page], cell, value, value == BLANK ? ERASED : USED);
         }
     }
 }
 
+void bl_sim_load(bl_port *port, const uint8_t *image) {
+    bl_sim_format(port);
+    load(port->pages, port->page_count, image);
+}
+
+void bl_sim_load_keys(bl_port *port, const uint8_t *image) {
+    load(port->key_pages, BL_KEY_PAGES, image);
+}
+
 void bl_sim_age_flash(bl_port *port) {
-    for (uint32_t page = 0; page < port->page_count; page++) {
-        uint8_t *states = port->pages[page].states;
+    for (uint32_t page = 0; page < port->page_count + BL_KEY_PAGES; page++) {
+        uint8_t *states = page_at(port, page)->states;
         for (uint32_t cell = 0; cell < CELLS; cell++) {
             if (states[cell] == WEAK || states[cell] == FADING) {
                 states[cell]++;
@@ -77,14 +90,14 @@ void bl_sim_age_flash(bl_port *port) {
 }
 
 bool bl_port_flash_read(bl_port *port, uint32_t offset, uint64_t *cell) {
-    const bl_sim_page *page = &port->pages[offset / BL_PAGE_BYTES];
+    const bl_sim_page *page = page_at(port, offset / BL_PAGE_BYTES);
     const uint32_t index = offset % BL_PAGE_BYTES / BL_CELL_BYTES;
     *cell = page->cells[index];
     return page->states[index] != FAULTY;
 }
 
 bool bl_port_flash_write(bl_port *port, uint32_t offset, uint64_t cell) {
-    bl_sim_page *page = &port->pages[offset / BL_PAGE_BYTES];
+    bl_sim_page *page = page_at(port, offset / BL_PAGE_BYTES);
     const uint32_t index = offset % BL_PAGE_BYTES / BL_CELL_BYTES;
     if (!port->powered) {
         return false;
@@ -102,7 +115,7 @@ bool bl_port_flash_write(bl_port *port, uint32_t offset, uint64_t cell) {
 }
 
 bool bl_port_flash_erase(bl_port *port, uint32_t page) {
-    bl_sim_page *target = &port->pages[page];
+    bl_sim_page *target = page_at(port, page);
     if (!port->powered || target->worn_out) {
         return false;
     }

@@ -32,10 +32,11 @@ static void deliver(bl_link link, const uint8_t *bytes, uint32_t count) {
 static void deliver_framed(bl_link link, uint16_t tag, const uint8_t *piece, uint32_t count,
                            bool padded) {
     static const uint8_t zeros[BL_SET_UP_BYTES];
+    bl_outlet outlet = {.port = &host, .link = link};
     bl_writer writer;
     host.powered = true;
     host.outboxes[link].count = 0;
-    bl_frame_begin(&writer, &host, link, piece[0], tag);
+    bl_frame_begin(&writer, &outlet, piece[0], tag);
     bl_frame_add(&writer, &piece[1], count - 1U);
     bl_frame_add(&writer, zeros, padded ? sizeof zeros : 0);
     (void)bl_frame_end(&writer);

@@ -2,15 +2,20 @@
 
 #include "../../generated/model.h"
 
+#include <stddef.h>
+
 /* Where the STM32's calendar starts after a power loss: the year 2000. */
 #define POWER_ON_NS 946684800000000000
 
 void bl_sim_boot(bl_port *port, uint8_t cause) {
+    const bool random_works = (port->broken_parts & BL_PART_RANDOM) == 0;
+    bl_noise_derive(port->seed, port->seed, "boot", NULL, 0);
     const bl_boot boot = {.serial = port->serial,
                           .flash_pages = port->page_count,
                           .cause = cause,
                           .board = BL_BOARD_SIMULATOR,
-                          .clock_kept = cause != BL_CAUSE_POWER};
+                          .clock_kept = cause != BL_CAUSE_POWER,
+                          .seed = random_works ? port->seed : NULL};
     if (!boot.clock_kept) {
         port->clock_ns = POWER_ON_NS;
         port->clock_is_set = false;
@@ -49,4 +54,8 @@ uint32_t bl_port_self_test(bl_port *port) {
 
 void bl_port_passkey_changed(bl_port *port) {
     port->passkey_changes++;
+}
+
+void bl_port_hang_up(bl_port *port) {
+    port->hang_ups++;
 }

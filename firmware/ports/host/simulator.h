@@ -57,6 +57,9 @@ struct bl_port {
     uint32_t violations;   /* writes to a cell that was not erased */
     uint32_t broken_parts; /* what the self-test finds */
     uint32_t passkey_changes;
+    uint32_t hang_ups;
+    uint8_t seed[32];         /* stands for the random generator; it moves on at each boot */
+    bl_sim_page key_pages[2]; /* they follow `pages` */
     bl_sim_outbox outboxes[2];
     bl_sim_card card;
     bl_app app;
@@ -64,8 +67,10 @@ struct bl_port {
 
 /* Flash as it leaves the factory. */
 void bl_sim_format(bl_port *port);
-/* Flash that holds `image`, of `page_count` pages. */
+/* Flash that holds `image`, of `page_count` pages, and no key. */
 void bl_sim_load(bl_port *port, const uint8_t *image);
+/* Writes the key's pages, as a debug probe would. */
+void bl_sim_load_keys(bl_port *port, const uint8_t *image);
 /* Boots with the firmware's own model. BL_CAUSE_POWER loses the clock. */
 void bl_sim_boot(bl_port *port, uint8_t cause);
 /* cffi: end */

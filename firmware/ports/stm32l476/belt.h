@@ -24,6 +24,7 @@ struct bl_port {
     bl_bluenrg radio;
     bool radio_is_open; /* as the application knows it */
     uint32_t radio_connection;
+    uint32_t name_changes; /* of the application's presence, as the radio knows them */
 
     bool flat;
     uint8_t low_readings;

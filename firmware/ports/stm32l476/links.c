@@ -7,6 +7,7 @@
 enum { CHUNK_BYTES = 64 };
 
 _Static_assert(BL_PACKET_BYTES <= BL_BLUENRG_PACKET_BYTES, "a packet is one notification");
+_Static_assert(BL_NAME_BYTES == BL_BLUENRG_ALIAS_BYTES, "the name is the alias");
 
 static void take_passkey(bl_port *belt, bool changed) {
     belt->radio.settings.passkey = bl_app_passkey(&belt->app);
@@ -27,6 +28,30 @@ void bl_port_passkey_changed(bl_port *port) {
     take_passkey(port, true);
 }
 
+void bl_port_hang_up(bl_port *port) {
+    bl_bluenrg_hang_up(&port->radio);
+}
+
+static bool presence_has_changed(const bl_port *belt) {
+    const bl_presence *presence = bl_app_presence(&belt->app);
+    return presence->keyed != belt->radio.settings.keyed ||
+           presence->changes != belt->name_changes || presence->hidden != belt->radio.hidden;
+}
+
+static void take_presence(bl_port *belt) {
+    const bl_presence *presence = bl_app_presence(&belt->app);
+    bl_bluenrg_settings *settings = &belt->radio.settings;
+    belt->radio.hidden = presence->hidden;
+    if (presence->keyed != settings->keyed || presence->changes != belt->name_changes) {
+        belt->radio.forget_bonds = belt->radio.forget_bonds || !settings->keyed;
+        belt->name_changes = presence->changes;
+        settings->keyed = presence->keyed;
+        bl_copy_bytes(settings->alias, presence->name, sizeof settings->alias);
+        bl_copy_bytes(settings->address, presence->address, sizeof settings->address);
+        bl_bluenrg_restart(&belt->radio);
+    }
+}
+
 static bool radio_has_changed(const bl_port *belt) {
     bool open = belt->radio.state == BL_BLUENRG_OPEN;
     return open != belt->radio_is_open ||
@@ -35,7 +60,8 @@ static bool radio_has_changed(const bl_port *belt) {
 
 bool bl_links_have_work(const bl_port *belt) {
     return !bl_inbox_is_empty(&bl_wire_inbox) || !bl_inbox_is_empty(&belt->radio.inbox) ||
-           radio_has_changed(belt) || bl_bluenrg_has_work(&belt->radio);
+           radio_has_changed(belt) || presence_has_changed(belt) ||
+           bl_bluenrg_has_work(&belt->radio);
 }
 
 /* One chunk a pass, so that a stream of requests cannot starve the sensor. */
@@ -47,6 +73,7 @@ static void deliver(bl_port *belt, bl_link link, bl_inbox *inbox) {
 }
 
 void bl_links_poll(bl_port *belt) {
+    take_presence(belt);
     bl_bluenrg_fault fault = bl_bluenrg_poll(&belt->radio, belt->now_ms);
     if (fault) {
         bl_app_log(&belt->app, BL_LOG_RADIO_FAULT, fault);

@@ -34,8 +34,9 @@ static void blink(void) {
 }
 
 static void start(bl_port *belt) {
-    bl_boot boot = {
-        .serial = serial_number(), .flash_pages = bl_flash_pages(), .board = bl_board.id};
+    bl_boot boot = {.serial = serial_number(),
+                    .flash_pages = bl_flash_pages() - BL_KEY_PAGES,
+                    .board = bl_board.id};
     boot.cause = bl_take_reset_cause(&boot.detail);
     bl_system_start();
     bl_board_start();

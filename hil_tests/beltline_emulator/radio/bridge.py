@@ -12,7 +12,7 @@ from bumble.device import Connection
 from bumble.keys import PairingKeys
 from bumble.pairing import PairingConfig, PairingDelegate
 
-from beltline.simulator.virtual_radio import Air
+from beltline.simulator.virtual_radio import Air, set_address
 from beltline_emulator.radio.chip import Antenna, Radio
 from beltline_emulator.radio.gatt import Characteristic
 from beltline_emulator.radio.link import Link
@@ -83,6 +83,8 @@ class Bridge(Antenna):
         await self._device.stop_advertising()
         if self._radio.advertising:
             self._publish()
+            address = self._radio.commands.random_address or self._radio.random_address
+            await set_address(self._device, address[::-1].hex(":"))
             await self._device.start_advertising(
                 advertising_data=self._radio.commands.advertising_data,
                 scan_response_data=self._radio.commands.scan_response,

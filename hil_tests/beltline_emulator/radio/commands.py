@@ -76,6 +76,7 @@ class Commands:
         self.security = Security()
         self.scan_response = b""
         self.public_address = bytes(6)
+        self.random_address: bytes | None = None  # None is the radio's own
         self.tx_power = (1, 7)
 
     @property
@@ -121,6 +122,13 @@ class Commands:
         (offset,) = parameters.take("B")
         _require(offset in (_PUBLIC_ADDRESS, _RANDOM_ADDRESS), BAD_PARAMETER)
         return self._radio.random_address if offset else self.public_address
+
+    def _set_random_address(self, parameters: _Parameters) -> None:
+        (address,) = parameters.take("6s")
+        _require(address[5] >> 6 == 0b11, BAD_PARAMETER)  # a static one
+        # GAP's initialisation would put the radio's own address back.
+        _require(self._gap_ready and not self._radio.advertising, DISALLOWED)
+        self.random_address = address
 
     def _gatt_init(self, _: _Parameters) -> None:
         _require(not self._gatt_ready, DISALLOWED)
@@ -259,6 +267,7 @@ ANSWERED_BY_STATUS = (0xFC8D, 0xFC93, 0xFD81)
 _COMMANDS: dict[int, Callable[[Commands, _Parameters], bytes | None]] = {
     0x0C03: Commands._reset,
     0x1001: Commands._read_version,
+    0x2005: Commands._set_random_address,
     0x2009: Commands._scan_response,
     0xFC0C: Commands._write_config,
     0xFC0D: Commands._read_config,

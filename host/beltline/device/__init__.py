@@ -11,18 +11,24 @@ from beltline.device.belt import Belt
 from beltline.device.bluetooth import Bluetooth, Sighting, scan
 from beltline.device.channel import Refused
 from beltline.device.info import Info
+from beltline.device.key_store import KeyStore
+from beltline.device.keys import Key
 from beltline.device.records import Record
+from beltline.device.secure import WrongKey
 from beltline.device.transport import LinkLost, Transport
 
 __all__ = [
     "Belt",
     "Bluetooth",
     "Info",
+    "Key",
+    "KeyStore",
     "LinkLost",
     "Record",
     "Refused",
     "Sighting",
     "Transport",
+    "WrongKey",
     "connect",
     "scan",
 ]

@@ -8,7 +8,10 @@ from typing import TYPE_CHECKING, Any, Self
 from beltline.device.channel import Channel, Refused
 from beltline.device.frames import Frame
 from beltline.device.info import Info
+from beltline.device.key_store import KeyStore
+from beltline.device.keys import Key
 from beltline.device.records import Record, fetch
+from beltline.device.secure import SecureLink
 from beltline.device.transport import Transport
 from beltline.errors import BeltlineError
 from beltline.schema import ENUMS, MESSAGES
@@ -27,7 +30,8 @@ class Belt:
     """A belt on any transport. Failures are `BeltlineError`s, and every call is safe to repeat.
 
     A request is tried `attempts` times, each waiting `timeout_s` for the belt to speak. `now_ns`
-    is the host's UTC clock, and `name` is what messages call the belt.
+    is the host's UTC clock, and `name` is what messages call the belt. With `keys`, which are tried
+    in order, all goes over the secure link and nothing else is believed.
     """
 
     def __init__(
@@ -38,9 +42,11 @@ class Belt:
         name: str = "the belt",
         timeout_s: float = 1.5,
         attempts: int = 8,
+        keys: list[Key] | None = None,
     ) -> None:
         self.now_ns = now_ns
-        self._channel = Channel(transport, name, timeout_s, attempts)
+        self._secure = SecureLink(transport, keys, name, timeout_s) if keys else None
+        self._channel = Channel(self._secure or transport, name, timeout_s, attempts)
 
     def __enter__(self) -> Self:
         return self
@@ -128,6 +134,54 @@ class Belt:
         if passkey is not None and not 0 <= passkey <= 999_999:
             raise BeltlineError(f"the passkey {passkey} is out of range: give six digits")
         self._ask("set_passkey", passkey=_NO_PASSKEY if passkey is None else passkey)
+
+    def replace_key(self, store: KeyStore | None = None) -> None:
+        """Give the belt a new study key, which also ends the wearer's. The diary stays.
+
+        The key is stored before it is sent, and the old one is kept until the belt confirms, so no
+        cut can lock this computer out. Over the wire this needs no old key.
+
+        Args:
+            store: Where the key is kept; by default the user's own.
+
+        Raises:
+            Refused: The link is paired Bluetooth, or was opened with a wearer's key.
+        """
+        store, key = store or KeyStore.default(), Key.new()
+        serial = self.info().serial
+        held = store.get(serial)
+        store.put(serial, [key, *held])
+        if self._secure:
+            self._secure.keys.append(key)
+        try:
+            self._ask("set_key", key=key.secret)
+        except Refused as refusal:
+            if refusal.code != "flash_failed":  # The belt did not even try.
+                store.put(serial, held)
+            raise
+        store.put(serial, [key])
+        if self._secure:
+            self._secure.keys[:] = [key]
+
+    def wearer_key(self, store: KeyStore | None = None) -> Key:
+        """The key for the present study's wearer, made from a study key that the belt has accepted.
+
+        Args:
+            store: Where the study key is, if this link is plain; by default the user's own.
+
+        Raises:
+            BeltlineError: The belt has no key, or this computer does not hold it.
+        """
+        info, channel = self.info(), self._channel
+        if self._secure and self._secure.session:
+            return self._secure.session.key.for_wearer(info.study)
+        if not info.has_key:
+            raise BeltlineError(f"belt {info.serial} has no key: `beltline flash` gives it one")
+        if not (keys := (store or KeyStore.default()).get(info.serial)):
+            raise Refused("needs_key")
+        self.close()
+        with Belt(channel.transport, name=channel.name, keys=keys) as secure:
+            return secure.wearer_key()
 
     def mark_dose(self, label: str = "") -> None:
         """Store a dose mark at the belt's present time."""

@@ -2,16 +2,23 @@
 
 import asyncio
 import re
-from collections.abc import Coroutine
+import sys
+from collections.abc import Awaitable, Callable, Coroutine
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 from bleak import BleakClient, BleakScanner
 from bleak.backends.client import BaseBleakClient
-from bleak.backends.scanner import BaseBleakScanner
+from bleak.backends.device import BLEDevice
+from bleak.backends.scanner import AdvertisementData, BaseBleakScanner
 from bleak.exc import BleakError
 
+from beltline.device import bluez
+from beltline.device.frames import END
+from beltline.device.key_store import KeyStore, checked_serial
+from beltline.device.keys import Key
 from beltline.device.transport import LinkLost
 from beltline.errors import BeltlineError
 
@@ -23,25 +30,32 @@ PACKET_BYTES = 20
 _PAIRING_S = 60  # A person is typing.
 _WRITE_S = 10
 _FAILURES = (BleakError, OSError, EOFError)
+# BlueZ reports a wrong passkey by these names, and may have disconnected by then.
+_PAIRING_REFUSED = re.compile("Authentication(Failed|Rejected)")
 _T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
 class Bluetooth:
-    """Which Bluetooth stack bleak uses: by default the system's, which asks for the passkey."""
+    """Which Bluetooth stack bleak uses: by default the system's, which asks for the passkey.
+
+    `bus` connects to the stack's D-Bus, if it has one.
+    """
 
     scanner: type[BaseBleakScanner] | None = None
     client: type[BaseBleakClient] | None = None
     loop: asyncio.AbstractEventLoop | None = None
     search_s: float = 15
+    bus: Callable[[], Awaitable[Any]] | None = None
 
 
 @dataclass(frozen=True)
 class Sighting:
-    """A belt that is advertising."""
+    """A belt that is advertising. One that is not `keyed` needs pairing, and names itself."""
 
     serial: str
     rssi_dbm: int
+    keyed: bool = False
 
 
 def _unavailable(error: Exception) -> BeltlineError:
@@ -51,37 +65,77 @@ def _unavailable(error: Exception) -> BeltlineError:
     )
 
 
-def scan(seconds: float = 5, bluetooth: Bluetooth | None = None) -> list[Sighting]:
-    """The belts in range, strongest first. One without a passkey does not advertise."""
-    stack = bluetooth or Bluetooth()
+def scan(
+    seconds: float = 5, bluetooth: Bluetooth | None = None, store: KeyStore | None = None
+) -> list[Sighting]:
+    """The belts in range, strongest first: those whose key is here, and those with a passkey.
 
-    async def look() -> list[Sighting]:
+    Args:
+        seconds: How long to listen.
+        bluetooth: The stack; by default the system's.
+        store: The keys by which belts are recognised; by default the user's own.
+
+    Raises:
+        BeltlineError: Bluetooth is not available.
+    """
+    stack, store = bluetooth or Bluetooth(), store or KeyStore.default()
+    known = [(serial, key) for serial in store.serials() for key in store.get(serial)]
+
+    async def look() -> list[AdvertisementData]:
         async with BleakScanner(backend=stack.scanner) as scanner:
             await asyncio.sleep(seconds)
-        return [
-            Sighting(name.removeprefix(NAME_PREFIX), data.rssi)
-            for _, data in scanner.discovered_devices_and_advertisement_data.values()
-            if re.fullmatch(f"{NAME_PREFIX}[0-9A-F]{{8}}", name := data.local_name or "")
-        ]
+        return [data for _, data in scanner.discovered_devices_and_advertisement_data.values()]
 
     try:
-        found = stack.loop.run_until_complete(look()) if stack.loop else asyncio.run(look())
+        heard = stack.loop.run_until_complete(look()) if stack.loop else asyncio.run(look())
     except _FAILURES as error:
         raise _unavailable(error) from error
-    return sorted(found, key=lambda belt: (-belt.rssi_dbm, belt.serial))
+    found: dict[str, Sighting] = {}  # A belt that changes its address meanwhile is heard twice.
+    for data in heard:
+        name = data.local_name or ""
+        if serial := next((serial for serial, key in known if key.recognises(name)), None):
+            found[serial] = Sighting(serial, data.rssi, keyed=True)
+        elif plain := re.fullmatch(f"{NAME_PREFIX}([0-9A-F]{{8}})", name):
+            found.setdefault(plain[1], Sighting(plain[1], data.rssi))
+    return sorted(found.values(), key=lambda belt: (-belt.rssi_dbm, belt.serial))
+
+
+class _Repeats:
+    """Finds the copies when a stack delivers each notification several times (bleak issue 2002).
+
+    Equal packets may rightly follow each other inside a frame, but not at its start. So the number
+    of copies is counted there, anew for each frame.
+    """
+
+    def __init__(self) -> None:
+        self._last = b""
+        self._seen = self._copies = 1
+
+    def is_copy(self, packet: bytes) -> bool:
+        starts_frame = len(packet) > 1 and packet.startswith(END)
+        if packet == self._last and (starts_frame or self._seen < self._copies):
+            self._seen += 1
+            self._copies = max(self._copies, self._seen)
+            return True
+        self._last, self._seen = packet, 1
+        self._copies = 1 if starts_frame else self._copies
+        return False
 
 
 class Radio:
-    """The transport for `ble:SERIAL`. The name is matched, since macOS hides addresses."""
+    """The transport for `ble:SERIAL`. The name is matched, since macOS hides addresses.
 
-    def __init__(self, serial: str, bluetooth: Bluetooth | None = None) -> None:
-        if not re.fullmatch("[0-9A-F]{8}", serial.upper()):
-            raise BeltlineError(
-                f"{serial!r} is not a belt's serial number: give the eight hex digits that "
-                "`beltline scan` shows"
-            )
-        self._serial = serial.upper()
+    With `keys` it connects only to a belt that one of them recognises, moves that key to the front
+    of the list, and does not pair. Anyone can advertise `Beltline-` and a serial number, so it
+    never falls back to that.
+    """
+
+    def __init__(
+        self, serial: str, bluetooth: Bluetooth | None = None, keys: list[Key] | None = None
+    ) -> None:
+        self._serial = checked_serial(serial)
         self._stack = bluetooth or Bluetooth()
+        self._keys = keys or []
         self._loop: asyncio.AbstractEventLoop | None = None
         self._client: BleakClient | None = None
         self._packets: asyncio.Queue[bytes | None] = asyncio.Queue()
@@ -120,39 +174,82 @@ class Radio:
                 "bring it closer and run this again"
             ) from error
 
-    async def _connect(self) -> None:
+    def _is_wanted(self, name: str) -> bool:
+        if not self._keys:
+            return name == NAME_PREFIX + self._serial
+        self._keys.sort(key=lambda key: not key.recognises(name))
+        return self._keys[0].recognises(name)
+
+    async def _find(self) -> BLEDevice:
+        names: set[str | None] = set()
         backend: dict[str, Any] = {"backend": self._stack.scanner}
+
+        def matches(_device: BLEDevice, data: AdvertisementData) -> bool:
+            names.add(data.local_name)
+            return self._is_wanted(data.local_name or "")
+
+        search = partial(BleakScanner.find_device_by_filter, matches, self._stack.search_s)
         try:
-            device = await BleakScanner.find_device_by_name(
-                NAME_PREFIX + self._serial, self._stack.search_s, **backend
-            )
+            device = await search(**backend)
+            if device is None and await self._release_abandoned():
+                device = await search(**backend)
         except _FAILURES as error:
             raise _unavailable(error) from error
-        if device is None:
-            raise LinkLost(
-                f"belt {self._serial} is not in range: check that it is switched on, that no other "
-                "host is connected, and that it has a passkey (`beltline setup --update --passkey "
-                "new` over the wire)"
+        if device is not None:
+            return device
+        if NAME_PREFIX + self._serial in names:
+            raise BeltlineError(
+                f"belt {self._serial} advertises without a key, yet this computer holds one for "
+                f"it: run `beltline flash`, or `beltline key forget {self._serial}` to pair instead"
             )
+        needs = (
+            "its key has not been replaced; after strangers have connected, wait a minute"
+            if self._keys
+            else "it has a passkey (`beltline setup --update --passkey new` over the wire); if it "
+            "has a key, run `beltline key import` first"
+        )
+        raise LinkLost(
+            f"belt {self._serial} is not in range: check that it is switched on, that no other "
+            f"host is connected, and that {needs}"
+        )
+
+    async def _release_abandoned(self) -> bool:
+        is_bluez = self._stack.client is None and sys.platform == "linux"
+        bus = self._stack.bus or (bluez.system_bus if is_bluez else None)
+        return bus is not None and await bluez.release_abandoned(await bus(), self._is_wanted)
+
+    async def _connect(self) -> None:
+        device = await self._find()
         # A queue for each connection, so that nothing from the last one is heard twice.
         packets = self._packets = asyncio.Queue()
+        repeats = _Repeats()
+
+        def notified(_characteristic: object, data: bytearray) -> None:
+            if not repeats.is_copy(packet := bytes(data)):
+                packets.put_nowait(packet)
+
         client = self._client = BleakClient(
             device, lambda _: packets.put_nowait(None), backend=self._stack.client
         )
         await client.connect()
-        await self._pair(client)
-        await client.start_notify(FROM_BELT, lambda _, data: packets.put_nowait(bytes(data)))
+        if not self._keys:
+            await self._pair(client)
+        # BlueZ's other way to subscribe is the one that doubles notifications.
+        await client.start_notify(FROM_BELT, notified, bluez={"use_start_notify": False})
 
     async def _pair(self, client: BleakClient) -> None:
         try:
             async with asyncio.timeout(_PAIRING_S):
                 with suppress(NotImplementedError):  # macOS pairs when a write is refused.
                     await client.pair()
-                await client.write_gatt_char(TO_BELT, b"\xc0", response=True)
+                await client.write_gatt_char(TO_BELT, END, response=True)
         except _FAILURES as error:
+            if not client.is_connected and not _PAIRING_REFUSED.search(str(error)):
+                raise  # The link dropped, and connecting again may help.
             raise BeltlineError(
                 f"belt {self._serial} refused to pair ({str(error) or 'timed out'}): enter its own "
-                "passkey; if that was changed, first forget the belt in the Bluetooth settings"
+                "passkey; if that was changed, first forget the belt in the Bluetooth settings. "
+                "After `beltline flash`, a belt needs no pairing"
             ) from error
 
     async def _write(self, data: bytes) -> None:

@@ -12,17 +12,17 @@ from beltline.device.transport import LinkLost, Transport
 from beltline.errors import BeltlineError
 from beltline.schema import ENUMS
 
-# A sleeping belt loses the byte that wakes it.
-_WAKE = frames.END * 3
 _FIRST_ANSWER_TYPE = 0x80
 _REFUSALS = {
     "not_downloaded": "the belt holds records that have not been downloaded: run "
     "`beltline download` first, or add --force to destroy them",
-    "wire_only": "a passkey can only be set over the wire: connect the serial cable",
+    "wire_only": "a passkey or a first key can only be set over the wire: connect the serial cable",
+    "needs_key": "the belt has a key, which this computer lacks: run `beltline key import`",
+    "not_allowed": "a wearer's key may not do this: use the belt's study key",
     "other_study": "the belt was set up anew, or swapped, meanwhile: run the command again",
     "store_full": "the belt's diary is full: run `beltline download` to make room",
     "flash_failed": "the belt's flash did not take a write: download its diary and retire it",
-    "unknown_message": "the belt's firmware is too old for this: update it",
+    "unknown_message": "the belt's firmware is too old for this: update it with `beltline flash`",
     "bad_value": "the belt refused a value as out of range: check the arguments",
     "not_testing": "the belt left test mode: try again, with no other host connected",
 }
@@ -86,7 +86,7 @@ class Channel:
         """Send a request once, and yield what comes until the belt falls silent or is lost."""
         try:
             self._open()
-            self.transport.write(_WAKE + request.encode())
+            self.transport.write(frames.WAKE + request.encode())
         except LinkLost as loss:
             if not self._was_open:
                 raise

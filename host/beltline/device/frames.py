@@ -9,11 +9,15 @@ from typing import Any
 from beltline.schema import CONSTANTS, MESSAGES, STRUCTS, Fields
 
 END = b"\xc0"
+WAKE = END * 3
+"""Goes before each request, since a sleeping belt loses the byte that wakes it."""
 VERSION = CONSTANTS["protocol_version"]
 MAX_BYTES = CONSTANTS["max_frame_bytes"]
 _HEAD = STRUCTS["frame_head"]
 _CRC_BYTES = 4
 _NAMES = {message.type: name for name, message in MESSAGES.items()}
+_SEALED = bytes(MESSAGES[name].type for name in ("sealed_request", "sealed_answer"))
+_MAX_SEALED_BYTES = MAX_BYTES + CONSTANTS["seal_bytes"]
 _BAD_ESCAPE = re.compile(rb"\xdb(?![\xdc\xdd])")
 
 
@@ -65,14 +69,15 @@ class Parser:
     def feed(self, data: bytes) -> list[Frame]:
         """The frames that `data` completes."""
         *pieces, rest = (self._pending + data).split(END)
-        self._pending = rest[: 2 * MAX_BYTES + 1]  # Any longer is too long however it ends.
+        self._pending = rest[: 2 * _MAX_SEALED_BYTES + 1]  # Any longer is too long however it ends.
         return [frame for piece in pieces if (frame := _decode(piece))]
 
 
 def _decode(escaped: bytes) -> Frame | None:
     plain = escaped.replace(b"\xdb\xdc", END).replace(b"\xdb\xdd", b"\xdb")
     covered, crc = plain[:-_CRC_BYTES], plain[-_CRC_BYTES:]
-    if not _HEAD.size + _CRC_BYTES <= len(plain) <= MAX_BYTES or _BAD_ESCAPE.search(escaped):
+    longest = _MAX_SEALED_BYTES if plain[1:2] in _SEALED else MAX_BYTES
+    if not _HEAD.size + _CRC_BYTES <= len(plain) <= longest or _BAD_ESCAPE.search(escaped):
         return None
     if zlib.crc32(covered) != int.from_bytes(crc, "little"):
         return None

@@ -39,6 +39,7 @@ class Info:
     has_passkey: bool
     testing: bool
     erasing: bool
+    has_key: bool = False
 
     @classmethod
     def of(cls, message: Fields) -> "Info":
@@ -61,6 +62,7 @@ class Info:
             card=ENUMS["card"].name(message["card"]),
             full=bool(message["full"]),
             has_passkey=bool(message["has_passkey"]),
+            has_key=bool(message["has_key"]),
             testing=bool(message["testing"]),
             erasing=bool(message["erasing"]),
             **{name: message[name] for name in same},

@@ -1,5 +1,6 @@
 """A serial port, or a TCP socket that stands for one, through pyserial."""
 
+import select
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -14,26 +15,36 @@ _WRITE_TIMEOUT_S = 5
 # A belt's UART sleeps after ten idle seconds, and loses what arrives while it wakes.
 _WAKE = END * 32
 _SURELY_AWAKE_S = 5
+_POLL_S = 0.05
 
 
 class Wire:
-    """The transport for a port's name, or for `socket://host:port`."""
+    """The transport for a port's name, or for `socket://host:port`.
+
+    pyserial reconfigures a port whenever its timeout is set, which makes some USB adapters drop
+    bytes. So it is set once, short, and a longer wait is a series of reads.
+    """
 
     def __init__(self, url: str) -> None:
         self._url = url
+        self._is_socket = url.startswith("socket://")
         self._port: serial.Serial | None = None
         self._awake_until_s = 0.0
 
     def open(self) -> None:
         try:
             self._port = serial.serial_for_url(
-                self._url, BAUD, write_timeout=_WRITE_TIMEOUT_S, exclusive=True
+                self._url,
+                BAUD,
+                timeout=0 if self._is_socket else _POLL_S,
+                write_timeout=_WRITE_TIMEOUT_S,
+                exclusive=True,
             )
         except (OSError, ValueError) as error:
             cause = getattr(error.__context__, "strerror", None) or error
             cure = (
                 "check the address, and that `beltline simulate` is running"
-                if self._url.startswith("socket://")
+                if self._is_socket
                 else "check the cable, the port's name and permissions, and that it is not in use"
             )
             raise LinkLost(f"cannot open {self._url} ({cause}): {cure}") from error
@@ -46,11 +57,13 @@ class Wire:
 
     def read(self, timeout_s: float) -> bytes:
         with self._working() as port:
-            port.timeout = timeout_s
-            if not (first := port.read(1)):
-                return b""
-            port.timeout = 0
-            return first + port.read(1 << 16)
+            if self._is_socket:  # pyserial cannot tell how much waits in a socket.
+                return port.read(1 << 16) if select.select([port], [], [], timeout_s)[0] else b""
+            deadline = time.monotonic() + timeout_s
+            while not (first := port.read(1)):
+                if time.monotonic() >= deadline:
+                    return b""
+            return first + port.read(port.in_waiting)
 
     def close(self) -> None:
         if self._port is not None:

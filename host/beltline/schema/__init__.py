@@ -74,13 +74,17 @@ class Field:
 
 @dataclass(frozen=True)
 class Layout:
-    """A struct, or a message's body. `c_type` names a structure that the core already defines."""
+    """A struct, or a message's body. `c_type` names a structure that the core already defines.
+
+    `wearer` says that a wearer's key may send this request.
+    """
 
     name: str
     doc: str
     fields: tuple[Field, ...]
     type: int = 0
     c_type: str | None = None
+    wearer: bool = False
 
     @cached_property
     def size(self) -> int:
@@ -143,7 +147,8 @@ def _field(name: str, type_: str, meaning: str) -> Field:
 
 def _layout(name: str, entry: dict[str, Any]) -> Layout:
     fields = tuple(_field(*field) for field in entry.get("fields", []))
-    return Layout(name, entry["doc"], fields, entry.get("type", 0), entry.get("c_type"))
+    type_, wearer = entry.get("type", 0), entry.get("wearer", False)
+    return Layout(name, entry["doc"], fields, type_, entry.get("c_type"), wearer)
 
 
 def _enum(entry: dict[str, Any]) -> Enum:

@@ -1,6 +1,7 @@
 """A simulated belt's radio: a bumble peripheral that guards the link as the board's does."""
 
 import asyncio
+import re
 from contextlib import suppress
 
 from bumble.att import ATT_Error, ErrorCode
@@ -10,21 +11,22 @@ from bumble.gatt import Characteristic, CharacteristicValue, Service
 from bumble.keys import PairingKeys
 from bumble.pairing import PairingConfig, PairingDelegate
 
-from beltline.device.bluetooth import FROM_BELT, NAME_PREFIX, PACKET_BYTES, SERVICE, TO_BELT
+from beltline.device.bluetooth import FROM_BELT, PACKET_BYTES, SERVICE, TO_BELT
 from beltline.simulator.simulator import Simulator
-from beltline.simulator.virtual_radio import Air
+from beltline.simulator.virtual_radio import Air, set_address
 
 _IDLE_S = 0.002
+_FRAME = re.compile(rb"\xc0[^\xc0]*\xc0")
 
 
 class Peripheral:
-    """Puts a simulator on the air, with legacy passkey pairing and packets of 20 bytes."""
+    """Puts a simulator on the air, with packets of 20 bytes, and pairing if it has no key."""
 
     def __init__(self, air: Air, simulator: Simulator) -> None:
         self._simulator = simulator
-        self._name = f"{NAME_PREFIX}{simulator.port.serial:08X}"
+        self._shown: tuple[str, str] | None = None
         address = "C0:00:" + simulator.port.serial.to_bytes(4, "big").hex(":")
-        self._device = air.device(self._name, address)
+        self._device = air.device("belt", address)
         self._connection: Connection | None = None
         self._trusted = False
         self._received = b""
@@ -52,8 +54,13 @@ class Peripheral:
         self._connection = connection
         connection.on("pairing", self._on_pairing)
         connection.on("disconnection", self._on_disconnection)
+        if self._simulator.is_keyed:
+            self._trusted = True
+            self._simulator.set_link("radio", True)
 
     def _on_pairing(self, keys: PairingKeys) -> None:
+        if self._simulator.is_keyed:
+            return
         self._trusted = keys.ltk_peripheral is not None and keys.ltk_peripheral.authenticated
         self._simulator.set_link("radio", self._trusted)
 
@@ -67,28 +74,36 @@ class Peripheral:
         self._received += data
 
     async def _run(self) -> None:
-        simulator, seen = self._simulator, None
+        simulator, port, seen = self._simulator, self._simulator.port, None
         while True:
-            # A reset, or a new passkey, restarts the radio.
-            if seen != (seen := (simulator.boots, simulator.port.passkey_changes)):
+            # The belt hangs up, and a reset or a new passkey restarts the radio.
+            if seen != (seen := (simulator.boots, port.passkey_changes, port.hang_ups)):
                 await self._device.stop_advertising()
                 if self._connection is not None:
                     with suppress(BaseBumbleError):
                         await self._connection.disconnect()
-            idle = self._connection is None and not self._device.is_advertising
-            if idle and simulator.passkey is not None:
-                name = AdvertisingData([(AdvertisingData.COMPLETE_LOCAL_NAME, self._name.encode())])
-                await self._device.start_advertising(
-                    advertising_data=bytes(name),
-                    advertising_interval_min=20,
-                    advertising_interval_max=20,
-                )
             received, self._received = self._received, b""
-            answer = simulator.exchange(received, "radio")
-            for first in range(0, len(answer), PACKET_BYTES):
-                packet = answer[first : first + PACKET_BYTES]
-                await self._device.notify_subscribers(self._from_belt, packet)
+            for frame in _FRAME.findall(simulator.exchange(received, "radio")):
+                for first in range(0, len(frame), PACKET_BYTES):
+                    packet = frame[first : first + PACKET_BYTES]
+                    await self._device.notify_subscribers(self._from_belt, packet)
+            if self._connection is None:
+                await self._advertise(simulator.advertisement)
             await asyncio.sleep(_IDLE_S)
+
+    async def _advertise(self, wanted: tuple[str, str] | None) -> None:
+        if wanted != self._shown:
+            self._shown = wanted
+            await self._device.stop_advertising()
+        if wanted is not None and not self._device.is_advertising:
+            name, address = wanted
+            await set_address(self._device, address)
+            data = AdvertisingData([(AdvertisingData.COMPLETE_LOCAL_NAME, name.encode())])
+            await self._device.start_advertising(
+                advertising_data=bytes(data),
+                advertising_interval_min=20,
+                advertising_interval_max=20,
+            )
 
 
 class _Label(PairingDelegate):

@@ -1,5 +1,6 @@
 """The handle on firmware/ports/host. Its time passes only when it is told to."""
 
+import secrets
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from pathlib import Path
@@ -8,7 +9,8 @@ import numpy as np
 
 from beltline._simulator import ffi, lib
 from beltline.analysis import feed
-from beltline.device import Belt, LinkLost
+from beltline.device import Belt, Key, LinkLost, provisioning
+from beltline.device.bluetooth import NAME_PREFIX
 from beltline.engine.operations import Counts
 from beltline.errors import BeltlineError
 from beltline.recording import Recording, Stream
@@ -16,7 +18,7 @@ from beltline.schema import CONSTANTS, ENUMS
 
 LINKS = {"wire": 0, "radio": 1}
 TEARS = ("nothing", "bits", "fault", "blank", "weak")
-PAGES = 464
+PAGES = 462
 _PAGE_BYTES = 2048
 _PERIOD_NS = 600 * 10**9
 # Few enough requests at once that their answers fit the port's outbox.
@@ -29,6 +31,7 @@ class Simulator:
     """A belt that is switched on. Without `clock` it does not know the time.
 
     Its flash is `pages` blank pages, or the image `flash`, such as a dump of a real belt's diary.
+    With `key` it starts as `beltline flash` leaves a belt.
     """
 
     def __init__(
@@ -38,6 +41,7 @@ class Simulator:
         clock: datetime | None = None,
         pages: int = PAGES,
         flash: bytes | None = None,
+        key: Key | None = None,
     ) -> None:
         if flash is not None:
             pages, rest = divmod(len(flash), _PAGE_BYTES)
@@ -57,6 +61,9 @@ class Simulator:
             lib.bl_sim_format(self.port)
         else:
             lib.bl_sim_load(self.port, flash)
+        if key is not None:
+            lib.bl_sim_load_keys(self.port, provisioning.area_with(key))
+        self.port.seed = secrets.token_bytes(len(self.port.seed))
         if clock is not None:
             self.port.clock_ns = feed.clock_ns(clock)
             self.port.clock_is_set = True
@@ -65,6 +72,10 @@ class Simulator:
     def flash(self) -> bytes:
         """An image of the diary's area, as a debugger would dump it."""
         return b"".join(ffi.buffer(page.cells)[:] for page in self._pages)
+
+    def key_area(self) -> bytes:
+        """An image of the key's pages, which `flash` leaves out."""
+        return b"".join(ffi.buffer(page.cells)[:] for page in self.port.key_pages)
 
     def now_ns(self) -> int:
         """The belt's clock."""
@@ -175,6 +186,21 @@ class Simulator:
         passkey = int(lib.bl_app_passkey(self._app))
         return passkey if passkey < 1_000_000 else None
 
+    @property
+    def advertisement(self) -> tuple[str, str] | None:
+        """The name and the address with which the radio would advertise; None if it may not."""
+        presence = lib.bl_app_presence(self._app)
+        if presence.keyed:
+            name, address = bytes(presence.name).hex(), bytes(presence.address)[::-1].hex(":")
+            return None if presence.hidden else (name.upper(), address.upper())
+        address = "C0:00:" + self.port.serial.to_bytes(4, "big").hex(":").upper()
+        return None if self.passkey is None else (f"{NAME_PREFIX}{self.port.serial:08X}", address)
+
+    @property
+    def is_keyed(self) -> bool:
+        """Whether the radio takes the secure link instead of pairing."""
+        return bool(lib.bl_app_presence(self._app).keyed)
+
     def set_link(self, link: str, is_open: bool) -> None:
         """Tell the application that the `wire` or the `radio` is open to a trusted host, or not."""
         lib.bl_app_link(self._app, LINKS[link], is_open)
@@ -190,13 +216,14 @@ class Simulator:
         self._poll()
         return sent + self._take(link)
 
-    def transport(self) -> "Cable":
-        """The wire. Waiting on it takes the belt's time, and none of the host's."""
-        return Cable(self)
+    def transport(self, link: str = "wire") -> "Cable":
+        """The `wire` or the `radio`. Waiting on it takes the belt's time, not the host's."""
+        return Cable(self) if link == "wire" else _Connection(self)
 
-    def connect(self) -> Belt:
-        """A client on the wire, whose own clock is the belt's."""
-        return Belt(self.transport(), now_ns=self.now_ns, name="the simulator")
+    def connect(self, key: Key | None = None, link: str = "wire") -> Belt:
+        """A client whose own clock is the belt's. With `key` it uses the secure link."""
+        keys = [key] if key else None
+        return Belt(self.transport(link), now_ns=self.now_ns, name="the simulator", keys=keys)
 
     def _sample(self, counts: Counts) -> None:
         size = _CARD_BATCH if self.port.card.bytes else len(counts)
@@ -217,6 +244,8 @@ class Simulator:
 class Cable:
     """The transport to a simulator in this process."""
 
+    _link = "wire"
+
     def __init__(self, simulator: Simulator) -> None:
         self._simulator = simulator
         self._arrived: bytes | None = None
@@ -225,10 +254,10 @@ class Cable:
         self._arrived = b""
 
     def write(self, data: bytes) -> None:
-        self._arrived = self._take() + self._simulator.exchange(data)
+        self._arrived = self._take() + self._simulator.exchange(data, self._link)
 
     def read(self, timeout_s: float) -> bytes:
-        data = self._take() or self._simulator.exchange()
+        data = self._take() or self._simulator.exchange(link=self._link)
         return data or self._wait(timeout_s)
 
     def close(self) -> None:
@@ -242,4 +271,32 @@ class Cable:
         if self._arrived is None:
             raise LinkLost("the simulator's cable is unplugged: open it first")
         data, self._arrived = self._arrived, b""
+        return data
+
+
+class _Connection(Cable):
+    """The radio's link without a Bluetooth stack. It drops when the belt hangs up or resets."""
+
+    _link = "radio"
+
+    def open(self) -> None:
+        self._simulator.exchange(link="radio")  # What the last peer left unread is gone.
+        if self._simulator.advertisement is None:
+            raise LinkLost("the simulator is not advertising: wait, or give it a key or a passkey")
+        super().open()
+        self._simulator.set_link("radio", True)
+        self._opened = self._drops()
+
+    def close(self) -> None:
+        if self._arrived is not None and self._opened == self._drops():
+            self._simulator.set_link("radio", False)
+        super().close()
+
+    def _drops(self) -> tuple[int, int, int]:
+        port = self._simulator.port
+        return self._simulator.boots, port.hang_ups, port.passkey_changes
+
+    def _take(self) -> bytes:
+        if not (data := super()._take()) and self._opened != self._drops():
+            raise LinkLost("the simulator dropped the connection: connect again")
         return data

@@ -16,7 +16,7 @@ from bleak.uuids import normalize_uuid_str
 from bumble.controller import Controller
 from bumble.core import AdvertisingData, BaseBumbleError
 from bumble.device import Advertisement, Connection, Device, Peer
-from bumble.hci import Address
+from bumble.hci import Address, HCI_LE_Set_Random_Address_Command
 from bumble.host import Host
 from bumble.keys import MemoryKeyStore
 from bumble.link import LocalLink
@@ -86,6 +86,12 @@ class Air:
         scanner = type("VirtualScanner", (_Scanner,), {"computer": computer})
         client = type("VirtualClient", (_Client,), {"computer": computer})
         return Bluetooth(scanner, client, self.loop, search_s)
+
+
+async def set_address(device: Device, address: str) -> None:
+    """Change the random address of a device that is not advertising."""
+    device.random_address = device.static_address = Address(address)
+    await device.send_command(HCI_LE_Set_Random_Address_Command(random_address=Address(address)))
 
 
 class _Keyboard(PairingDelegate):
