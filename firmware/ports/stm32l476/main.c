@@ -5,6 +5,7 @@
 #include "faults.h"
 #include "flash.h"
 #include "radio_bus.h"
+#include "rng.h"
 #include "rtc.h"
 #include "schema.h"
 #include "stc3115.h"
@@ -39,6 +40,10 @@ static void start(bl_port *belt) {
                     .board = bl_board.id};
     boot.cause = bl_take_reset_cause(&boot.detail);
     bl_system_start();
+    uint32_t seed[BL_NOISE_KEY_BYTES / sizeof(uint32_t)];
+    if (bl_rng_read(seed, sizeof seed / sizeof *seed)) {
+        boot.seed = (const uint8_t *)seed;
+    }
     bl_board_start();
     bl_radio_bus_start();
     boot.clock_kept = bl_rtc_start(boot.cause == BL_CAUSE_POWER); /* outlasts the sensor's boot */
@@ -46,6 +51,7 @@ static void start(bl_port *belt) {
 
     belt->now_ms = belt->gauge_due_ms = bl_uptime_ms();
     bl_app_boot(&belt->app, belt, &bl_default_model, &boot);
+    bl_noise_wipe(seed, sizeof seed);
     if (!bl_rtc_has_crystal()) {
         bl_app_log(&belt->app, BL_LOG_CLOCK_FAULT, 0);
     }

@@ -31,10 +31,13 @@ static inline void bl_modify(bl_register *target, uint32_t mask, uint32_t bits) 
 
 typedef struct {
     bl_register CR, unused_a, CFGR, unused_b[15], AHB1ENR, AHB2ENR, unused_c[2], APB1ENR1;
-    bl_register unused_d, APB2ENR, unused_e[11], BDCR, CSR;
+    bl_register unused_d, APB2ENR, unused_e[9], CCIPR, unused_f, BDCR, CSR;
 } rcc_registers;
 #define RCC ((rcc_registers *)0x40021000U)
 #define RCC_CR_MSION (1U << 0)
+#define RCC_CR_MSIRDY (1U << 1)
+#define RCC_CR_MSIRGSEL (1U << 3)
+#define RCC_CR_MSIRANGE (15U << 4)
 #define RCC_CR_HSION (1U << 8)
 #define RCC_CR_HSIRDY (1U << 10)
 #define RCC_CFGR_SW (3U << 0)
@@ -42,6 +45,7 @@ typedef struct {
 #define RCC_CFGR_STOPWUCK (1U << 15)
 #define RCC_AHB1ENR_DMA1EN (1U << 0)
 #define RCC_AHB2ENR_GPIOAEN (1U << 0)
+#define RCC_AHB2ENR_RNGEN (1U << 18)
 #define RCC_APB1ENR1_TIM6EN (1U << 4)
 #define RCC_APB1ENR1_SPI2EN (1U << 14)
 #define RCC_APB1ENR1_SPI3EN (1U << 15)
@@ -52,6 +56,7 @@ typedef struct {
 #define RCC_APB1ENR1_PWREN (1U << 28)
 #define RCC_APB2ENR_SYSCFGEN (1U << 0)
 #define RCC_APB2ENR_SPI1EN (1U << 12)
+#define RCC_CCIPR_CLK48SEL (3U << 26)
 #define RCC_BDCR_LSEON (1U << 0)
 #define RCC_BDCR_LSERDY (1U << 1)
 #define RCC_BDCR_LSEDRV (3U << 3)
@@ -67,13 +72,23 @@ typedef struct {
 #define RCC_CSR_IWDGRSTF (1U << 29)
 
 typedef struct {
-    bl_register CR1, CR2;
+    bl_register CR1, CR2, unused[3], SR2;
 } pwr_registers;
 #define PWR ((pwr_registers *)0x40007000U)
 #define PWR_CR1_LPMS (7U << 0)
 #define PWR_CR1_DBP (1U << 8)
 #define PWR_CR1_VOS (3U << 9)
 #define PWR_CR2_IOSV (1U << 9)
+#define PWR_SR2_VOSF (1U << 10)
+
+typedef struct {
+    bl_register CR, SR, DR;
+} rng_registers;
+#define RNG ((rng_registers *)0x50060800U)
+#define RNG_CR_RNGEN (1U << 2)
+#define RNG_SR_DRDY (1U << 0)
+#define RNG_SR_CEIS (1U << 5)
+#define RNG_SR_SEIS (1U << 6)
 
 typedef struct {
     bl_register ACR, unused_a, KEYR, unused_b, SR, CR, ECCR;

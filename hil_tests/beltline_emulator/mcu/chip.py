@@ -19,6 +19,7 @@ from beltline_emulator.mcu.gpio import PORTS, Exti, Port, Syscfg
 from beltline_emulator.mcu.i2c import I2c
 from beltline_emulator.mcu.nvic import HARD_FAULT, Nvic
 from beltline_emulator.mcu.peripheral import Peripheral
+from beltline_emulator.mcu.rng import Rng
 from beltline_emulator.mcu.rtc import Rtc
 from beltline_emulator.mcu.spi import Spi
 from beltline_emulator.mcu.systick import SysTick
@@ -76,6 +77,7 @@ class Mcu:
         self.flash = Flash(self, image)
         self.rcc = Rcc(self)
         self.rtc = Rtc(self)
+        self.rng = Rng(self, "RNG")
         self.watchdog = Watchdog(self, "IWDG")
         self.syscfg = Syscfg(self, "SYSCFG")
         self.exti = Exti(self, "EXTI")

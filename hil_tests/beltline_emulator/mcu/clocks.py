@@ -41,7 +41,7 @@ class Rcc(Peripheral):
     MODELLED: ClassVar = {
         "CR": "MSION MSIRANGE MSIRGSEL MSIPLLEN HSION",
         "CFGR": "SW STOPWUCK",
-        "CCIPR": "",
+        "CCIPR": "CLK48SEL",
         "BDCR": "BDRST RTCEN RTCSEL LSEDRV LSEON",
         "CSR": "RMVF LSION",
         **dict.fromkeys(_ENABLES + _RESETS, "*"),
@@ -94,6 +94,8 @@ class Rcc(Peripheral):
                 f"{self.hz / 1e6:g} MHz is too fast for {waits} wait states"
                 f" in voltage range {voltage_range}"
             )
+        if voltage_range == 2 and self.msi_hz > 24e6:
+            raise Violation(f"the MSI runs at {self.msi_hz / 1e6:g} MHz in voltage range 2")
 
     def _set_hz(self, hz: float) -> None:
         self.hz = hz
@@ -140,7 +142,7 @@ class Rcc(Peripheral):
         self["CR.MSIRDY"], self["CR.HSIRDY"] = self["CR.MSION"], self["CR.HSION"]
         if (hz := _HSI_HZ if on_hsi else self.msi_hz) != self.hz:
             self._set_hz(hz)
-            self.check_speed()
+        self.check_speed()
 
     def check_stop(self) -> None:
         if _ON_MSI in (self["CFGR.SWS"], self["CFGR.STOPWUCK"]):

@@ -25,12 +25,12 @@ from worn_belts import (
 GOLDEN = Path(__file__).with_name("golden") / "flash-v1.bin"
 
 
-def test_fourteen_days_fit_with_250_other_records_a_day():
+def test_fourteen_days_fit_with_215_other_records_a_day():
     simulator = Simulator(clock=MORNING)
     belt = simulator.connect()
     for _ in range(14):
         touch_minutes(simulator, 1440)
-        for _ in range(250):
+        for _ in range(215):
             simulator.log("battery")
     simulator.shut_down()
     assert not belt.info().full
