@@ -20,7 +20,7 @@ from beltline.util.atomic import write_text
 from beltline_codegen import export, header
 from beltline_codegen.float_svm import FloatSvm
 
-SVM_PARTS = ("walking", "dyskinesia_gate")
+SVM_PARTS = ("walking", "dyskinesia_gate", "falls")
 TARGET_AGREEMENT = 0.999
 _NUMBER = re.compile(r"[-+−]?\d*[.,]?\d+\.?([eE][-+]?\d+)?")
 

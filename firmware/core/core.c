@@ -71,6 +71,7 @@ static void on_hop(bl_core *core) {
         trace_samples(core);
     }
     bl_rest_add_jerk(&core->tally.jerk, history, core->model->thresholds.moving_q6);
+    bl_falls_hop(&core->falls, history, core->model->falls, &core->sink);
     const int16_t *axes[3];
     newest(history, axes);
     bl_extent extent = core->last_hop;
@@ -81,6 +82,7 @@ static void on_hop(bl_core *core) {
         measure_window(core, &window, axes, &extent);
         bl_minutes_add_window(&core->tally, &window);
         emit(core, BL_EVENT_WINDOW, &window, sizeof window);
+        bl_falls_window(&core->falls, &window, &core->sink);
         const bl_gait gait = gait_of(core);
         bl_steps_window(&core->steps, &window, &gait);
     }
@@ -246,6 +248,7 @@ void bl_core_stop(bl_core *core) {
     feed(core, last, 0, bl_resample_tail(&core->resampler, last));
     const uint32_t end = BL_HISTORY_PAST + core->history.filled;
     bl_history_repeat(&core->history, end - 1U, end, BL_HISTORY_PAST + BL_HOP);
+    bl_falls_stop(&core->falls, &core->history, core->model->falls, &core->sink);
     const bl_gait gait = gait_of(core);
     bl_steps_stop(&core->steps, &gait);
     if (core->model->freezing != NULL) {

@@ -14,6 +14,7 @@
 
 #include "bradykinesia.h"
 #include "events.h"
+#include "falls.h"
 #include "minutes.h"
 #include "model.h"
 #include "pace.h"
@@ -40,6 +41,7 @@ typedef struct {
     bl_frozen frozen;
     bl_steps steps;
     bl_strides strides;
+    bl_falls falls;
     bl_bradykinesia bradykinesia;
     bl_state state;
     bl_history history;

@@ -19,6 +19,7 @@
 enum { BL_UNKNOWN = 0, BL_NO = 1, BL_YES = 2, BL_BETWEEN = 3 };
 enum { BL_POSTURE_UNKNOWN = 0, BL_UPRIGHT = 1, BL_LYING = 2 };
 enum { BL_LEFT = 0, BL_RIGHT = 1 };
+enum { BL_STILL_DOWN = 0, BL_GOT_UP = 1, BL_NOT_SEEN_UP = 2 };
 enum { BL_STATE_UNKNOWN = 0, BL_ON = 1, BL_OFF = 2, BL_INTERMEDIATE = 3, BL_NOT_WORN = 4 };
 
 typedef enum {
@@ -34,7 +35,9 @@ typedef enum {
     BL_EVENT_MINUTE = 9,       /* bl_minute */
     BL_EVENT_PERIOD = 10,      /* bl_period */
     BL_EVENT_GAIT = 11,        /* bl_gait_minute, straight after its bl_minute */
-    BL_EVENT_KINDS = 12
+    BL_EVENT_IMPACT = 12,      /* bl_impact */
+    BL_EVENT_FALL = 13,        /* bl_fall, twice for each fall */
+    BL_EVENT_KINDS = 14
 } bl_event_kind;
 
 /* Receives each event. `event` is `size` bytes and lasts only for the call. */
@@ -85,6 +88,42 @@ typedef struct {
     uint32_t length_ms;
     int32_t value;
 } bl_span;
+
+/* An impact's features. A motion is log2 in q8 of the samples' mean distance from their mean, in
+ * counts. The hit is the 0.4 s around the peak. */
+enum {
+    BL_TILT = 0,           /* the cosine in q14 between the postures before and after */
+    BL_LIGHTEST = 1,       /* the lowest level not passed for 0.25 s before the peak, in counts */
+    BL_DIP = 2,            /* the same for 0.1 s */
+    BL_DESCENT_MOTION = 3, /* from 1 s to 0.2 s before the peak */
+    BL_HIT_MOTION = 4,
+    BL_HIT_ALONG = 5,       /* the hit's mean along the final vertical, in counts */
+    BL_HIT_ACROSS = 6,      /* log2 in q8 of its mean length across that vertical */
+    BL_HIT_PULSE = 7,       /* log2 in q8 of its highest mean length over 0.1 s */
+    BL_SETTLING_MOTION = 8, /* from 0.2 s to 0.6 s after the peak */
+    BL_MOTION_AFTER = 9,    /* from 0.8 s to 2.4 s after it */
+    BL_IMPACT_FEATURES = 10
+};
+
+/* A peak that could be a fall. */
+typedef struct {
+    int64_t time_ns;
+    int32_t score_q12; /* above 0 is a fall */
+    int16_t features[BL_IMPACT_FEATURES];
+    int16_t before_q14[3]; /* the direction of gravity from 3.2 s to 1.6 s before */
+    int16_t after_q14[3];  /* and from 0.8 s to 2.4 s after */
+    uint16_t peak;         /* the length of the acceleration, in counts */
+    uint16_t reserved;
+} bl_impact;
+
+typedef struct {
+    int64_t time_ns;
+    uint32_t down_ms;
+    uint16_t peak; /* as in bl_impact */
+    uint8_t
+        outcome; /* BL_STILL_DOWN in the first report, BL_GOT_UP or BL_NOT_SEEN_UP in the last */
+    uint8_t reserved;
+} bl_fall;
 
 /* One clock minute. Each field saturates at the width given, so a diary can pack it without loss.
  * Steps, strides and frozen seconds count in the minute in which they are confirmed. */

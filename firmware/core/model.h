@@ -24,6 +24,7 @@ typedef struct {
      * min(amplitude_q16[25..63] >> 4, 32767), and above 0 leaves the window unjudged. */
     const bl_svm *dyskinesia_gate;
     const bl_freezing_model *freezing; /* NULL: no freezing stage */
+    const bl_svm *falls;               /* is given bl_impact.features; NULL: no impact is a fall */
 } bl_model;
 
 #endif

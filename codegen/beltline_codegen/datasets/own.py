@@ -26,6 +26,7 @@ MASKS_OF_LABEL = {
     "transition": ("transition", "not_walking"),
     "not_walking": ("not_walking",),
     "freeze": ("freeze",),
+    "fall": ("fall",),
     "dyskinesia": (),
     "none": (),
 }

@@ -7,7 +7,7 @@ from pathlib import Path
 from beltline.errors import BeltlineError
 from beltline.model import Model
 from beltline.util.atomic import check_folder
-from beltline_codegen.training import dyskinesia, freezing, gate, walking
+from beltline_codegen.training import dyskinesia, falls, freezing, gate, walking
 from beltline_codegen.training.classifier import Settings
 from beltline_codegen.training.sources import Sources
 
@@ -20,6 +20,7 @@ PARTS: dict[str, Callable[[Model, Sources, Settings], Model]] = {
     "dyskinesia": dyskinesia.train,
     "freezing": freezing.train,
     "paper-freezing": freezing.train_paper,
+    "falls": falls.train,
 }
 """Each returns the model with its part replaced, and says in `training` what that learnt from.
 

@@ -16,6 +16,9 @@ CREDITS = {
     "tdcsfog": "Salomon et al. 2024, doi:10.5281/zenodo.10959560",
     "daphnet": "Bächlin et al. 2010, doi:10.24432/C56K78",
     "mobilised": "Mobilise-D, doi:10.5281/zenodo.7547125",
+    "sisfall": "Sucerquia et al. 2017, doi:10.3390/s17010199",
+    "dsads": "Altun, Barshan and Tunçel 2010, UCI Daily and Sports Activities",
+    "casale": "Casale, Pujol and Radeva 2012, UCI",
     "own": "the user's own recordings",
 }
 

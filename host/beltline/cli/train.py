@@ -16,7 +16,7 @@ SOURCES = (
 )
 PARTS = (
     "What to fit: walking (the default), paper-walking, dyskinesia (its thresholds), "
-    "dyskinesia-gate, freezing or paper-freezing. Repeat it or use commas."
+    "dyskinesia-gate, freezing, paper-freezing or falls. Repeat it or use commas."
 )
 
 

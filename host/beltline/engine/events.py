@@ -13,6 +13,7 @@ END_OF_TIME_NS = MINUTE_NS << 26  # a minute's number has 26 bits
 SECOND, WINDOW_SAMPLES, HOP = 40, 128, 64
 
 UNKNOWN, NO, YES, BETWEEN = range(4)
+STILL_DOWN, GOT_UP, NOT_SEEN_UP = range(3)
 VERDICTS = ("unknown", "no", "yes", "intermediate")
 POSTURES = ("unknown", "upright", "lying")
 SIDES = ("left", "right")
@@ -37,6 +38,14 @@ WINDOW = _record(
 )
 STEP = _record(("<i8", "time_ns"), ("<i4", "side strength"))
 SPAN = _record(("<i8", "start_ns"), ("<u4", "length_ms"), ("<i4", "value"))
+IMPACT = _record(
+    ("<i8", "time_ns"),
+    ("<i4", "score_q12"),
+    ("(10,)<i2", "features"),
+    ("(3,)<i2", "before_q14 after_q14"),
+    ("<u2", "peak reserved"),
+)
+FALL = _record(("<i8", "time_ns"), ("<u4", "down_ms"), ("<u2", "peak"), ("u1", "outcome reserved"))
 MINUTE = _record(
     ("<u4", "minute"),
     ("<u2", "samples fluency_q8 fluency_sd_q8 jerk_mean_q6 jerk_moving_q6"),
@@ -74,6 +83,8 @@ DTYPES = {
     "minutes": MINUTE,
     "periods": PERIOD,
     "gait": GAIT,
+    "impacts": IMPACT,
+    "falls": FALL,
 }
 KINDS = tuple(DTYPES)
 """The names of the kinds of event, in the order of `bl_event_kind`."""

@@ -18,6 +18,7 @@ INPUTS_INVARIANT, INPUTS_PAPER = 0, 1
 INPUT_NAMES = ("invariant", "paper")
 INPUT_COUNTS = (6, 2)
 GATE_FEATURES = 39
+IMPACT_FEATURES = 10
 
 
 @dataclass(frozen=True)
@@ -58,11 +59,13 @@ class Model:
     freezing: FreezingModel | None = None
     training: dict[str, dict[str, Any]] = field(default_factory=dict)
     float_forms: dict[str, dict[str, Any]] = field(default_factory=dict)
+    falls: Svm | None = None
 
     def __post_init__(self) -> None:
         for part, svm, given in (
             ("walking SVM", self.walking, INPUT_COUNTS[self.walking_inputs]),
             ("dyskinesia gate", self.dyskinesia_gate, GATE_FEATURES),
+            ("fall classifier", self.falls, IMPACT_FEATURES),
         ):
             if svm is not None and svm.features != given:
                 raise BeltlineError(
@@ -86,7 +89,10 @@ class Model:
         }
 
     def _classifiers(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("walking", "dyskinesia_gate", "freezing")}
+        # A model file from before a part existed keeps its hash, which its diaries and cards name.
+        later = [name for name in ("falls",) if getattr(self, name) is not None]
+        names = ("walking", "dyskinesia_gate", "freezing", *later)
+        return {name: getattr(self, name) for name in names}
 
     def save(self, path: Path | str) -> None:
         content = {
@@ -114,6 +120,7 @@ class Model:
             freezing=None if freezing is None else FreezingModel.from_json(freezing),
             training={part: dict(notes) for part, notes in content["training"].items()},
             float_forms=dict(content["float_forms"]),
+            falls=Svm.from_json(content["falls"]) if content.get("falls") else None,
         )
 
 

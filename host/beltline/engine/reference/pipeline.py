@@ -13,6 +13,7 @@ from beltline.engine.reference import (
     bradykinesia,
     contacts,
     dyskinesia,
+    falls,
     freezing,
     frozen,
     gait,
@@ -81,6 +82,7 @@ def _measure(run: Run, model: Model, count: Count) -> Found:
     windows = np.concatenate(batches)
     count(firsts[1:] + HOP - 1, posture_changes=posture.changes(windows, model.thresholds))
     yield "windows", windows
+    yield from falls.run(model.falls, run, windows).items()
 
     episodes = _freezing(run, model, count)
     yield from episodes.items()
