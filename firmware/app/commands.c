@@ -93,6 +93,9 @@ uint8_t bl_command_set_key(bl_app *app, bl_link link, const bl_set_key_message *
     if (bits == 0) {
         return BL_ERROR_BAD_VALUE;
     }
+    if (app->store.diary.read_only) { /* the key's pages still hold records */
+        return BL_ERROR_NOT_DOWNLOADED;
+    }
     if (!bl_keys_match(&app->keys, message->key)) {
         if (!bl_keys_save(&app->keys, message->key)) {
             return BL_ERROR_FLASH_FAILED;

@@ -13,6 +13,7 @@
 #define BL_FIRMWARE_PATCH 0U
 #define BL_PROTOCOL_VERSION 1U
 #define BL_FORMAT_VERSION 1U
+#define BL_STORE_VERSION 2U
 #define BL_MAX_FRAME_BYTES 504U
 #define BL_RECORD_BYTES 36U
 #define BL_RECORDS_PER_FRAME 13U
@@ -232,7 +233,7 @@ extern const bl_layout bl_tuning_layout;
 /* The settings, which are kept across resets. They fill a settings slot up to the checksum. */
 typedef struct {
     uint32_t number; /* The slot's number */
-    uint8_t version; /* The format version */
+    uint8_t version; /* The store's format version */
     uint8_t options; /* `option` bits */
     uint16_t era; /* The most recently assigned era */
     uint64_t study; /* Chosen at random by the host; the serial number before the first set-up */

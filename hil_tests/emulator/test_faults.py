@@ -7,7 +7,7 @@ from beltline.schema import ENUMS
 from harness.targets import logged, of_kind
 
 CAUSES = ENUMS["cause"].numbers
-SLOTS_A_PAGE = 2048 // 40
+SLOTS_A_PAGE = 56
 TURNED = pytest.approx([0, 127, 0], abs=4)  # a minute's first windows begin in the one before
 one_board = pytest.mark.one_board
 

@@ -15,7 +15,7 @@ from beltline.synthetic.plan import Scene
 MORNING = datetime(2025, 3, 10, 9, tzinfo=UTC)
 MORNING_MINUTE = int(MORNING.timestamp()) // 60
 MINUTE_NS = 60 * 10**9
-SLOTS = 3 * 51
+SLOTS = 3 * 56
 """Of the smallest diary, which has nine pages with the settings."""
 
 

@@ -89,7 +89,14 @@ void bl_sim_age_flash(bl_port *port) {
     }
 }
 
+static bool exists(const bl_port *port, uint32_t page) {
+    return page < port->page_count + BL_KEY_PAGES;
+}
+
 bool bl_port_flash_read(bl_port *port, uint32_t offset, uint64_t *cell) {
+    if (!exists(port, offset / BL_PAGE_BYTES)) {
+        return false;
+    }
     const bl_sim_page *page = page_at(port, offset / BL_PAGE_BYTES);
     const uint32_t index = offset % BL_PAGE_BYTES / BL_CELL_BYTES;
     *cell = page->cells[index];
@@ -115,6 +122,9 @@ bool bl_port_flash_write(bl_port *port, uint32_t offset, uint64_t cell) {
 }
 
 bool bl_port_flash_erase(bl_port *port, uint32_t page) {
+    if (!exists(port, page)) {
+        return false;
+    }
     bl_sim_page *target = page_at(port, page);
     if (!port->powered || target->worn_out) {
         return false;

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from beltline import store
 from beltline._simulator import ffi, lib
 from beltline.analysis import feed
 from beltline.device import Belt, Key, LinkLost, provisioning
@@ -18,7 +19,7 @@ from beltline.schema import CONSTANTS, ENUMS
 
 LINKS = {"wire": 0, "radio": 1}
 TEARS = ("nothing", "bits", "fault", "blank", "weak")
-PAGES = 462
+PAGES = store.PAGES
 _PAGE_BYTES = 2048
 _PERIOD_NS = 600 * 10**9
 # Few enough requests at once that their answers fit the port's outbox.
@@ -31,7 +32,8 @@ class Simulator:
     """A belt that is switched on. Without `clock` it does not know the time.
 
     Its flash is `pages` blank pages, or the image `flash`, such as a dump of a real belt's diary.
-    With `key` it starts as `beltline flash` leaves a belt.
+    A dump in an older format is carried over first. With `key` it starts as `beltline flash`
+    leaves a belt.
     """
 
     def __init__(
@@ -44,12 +46,13 @@ class Simulator:
         key: Key | None = None,
     ) -> None:
         if flash is not None:
-            pages, rest = divmod(len(flash), _PAGE_BYTES)
-            if rest:
+            if len(flash) % _PAGE_BYTES:
                 raise BeltlineError(
                     f"a flash image of {len(flash):,} bytes is not whole pages of "
                     f"{_PAGE_BYTES:,}: dump the whole of the diary's area"
                 )
+            flash = store.in_present_format(bytes(flash))
+            pages = len(flash) // _PAGE_BYTES
         if pages < 9:
             raise BeltlineError(f"{pages} pages cannot hold a diary: give at least 9")
         self._pages = ffi.new("bl_sim_page[]", pages)

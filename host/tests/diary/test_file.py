@@ -68,8 +68,8 @@ def test_a_new_diary_has_the_layout_of_the_golden_one(path, tmp_path):
     [
         ("PRAGMA user_version = 2", "version 2.*upgrade Beltline"),
         ("PRAGMA application_id = 0", "not a Beltline diary"),
-        ("UPDATE records SET raw = zeroblob(36) WHERE number = 55", "record 55 fails its checksum"),
-        ("UPDATE records SET number = 99 WHERE number = 55", "record 99 fails"),
+        ("UPDATE records SET raw = zeroblob(36) WHERE number = 60", "record 60 fails its checksum"),
+        ("UPDATE records SET number = 99 WHERE number = 60", "record 99 fails"),
         ("UPDATE study SET threshold = 'high'", "damaged"),
         ("DELETE FROM study", "damaged"),
         ("DROP TABLE records", "damaged"),

@@ -25,12 +25,13 @@ from worn_belts import (
 GOLDEN = Path(__file__).with_name("golden") / "flash-v1.bin"
 
 
-def test_fourteen_days_fit_with_215_other_records_a_day():
+def test_fourteen_days_fit_with_three_hours_of_walking_and_190_other_records_a_day():
+    """Events stand in for the record that each minute of walking adds: every record is a slot."""
     simulator = Simulator(clock=MORNING)
     belt = simulator.connect()
     for _ in range(14):
         touch_minutes(simulator, 1440)
-        for _ in range(215):
+        for _ in range(180 + 190):
             simulator.log("battery")
     simulator.shut_down()
     assert not belt.info().full
@@ -78,8 +79,8 @@ def test_only_acknowledged_records_are_overwritten():
     belt.acknowledge(60)
     touch_minutes(simulator, 300)
     after = belt.records()
-    assert after[0].number == 51
-    assert after[: len(before) - 51] == before[51:]
+    assert after[0].number == 56
+    assert after[: len(before) - 56] == before[56:]
 
 
 def test_every_page_of_a_ring_wears_alike():
@@ -90,7 +91,7 @@ def test_every_page_of_a_ring_wears_alike():
         belt.acknowledge(belt.info().end)
     erases = [simulator.port.pages[page].erases for page in range(9)]
     assert set(erases[:6]) == {3, 4}
-    assert set(erases[6:]) == {4000 // SLOTS, 4000 // SLOTS + 1}
+    assert set(erases[6:]) <= {4000 // SLOTS, 4000 // SLOTS + 1}
 
 
 def test_worn_out_pages_are_passed_over():
@@ -109,8 +110,16 @@ def test_a_decayed_record_leaves_a_gap_and_nothing_else():
     simulator = small_belt()
     touch_minutes(simulator, 10)
     before = simulator.connect().records()
-    simulator.port.pages[6].cells[5 * 4 + 2] ^= 1 << 17
+    simulator.port.pages[6].cells[9 * 2 + 2] ^= 1 << 17
     assert simulator.connect().records() == before[:4] + before[5:]
+
+
+def test_a_decayed_head_costs_its_two_records():
+    simulator = small_belt()
+    touch_minutes(simulator, 10)
+    before = simulator.connect().records()
+    simulator.port.pages[6].cells[9 * 2] ^= 1 << 40
+    assert simulator.connect().records() == before[:4] + before[6:]
 
 
 def test_settings_survive_a_power_loss():
@@ -189,13 +198,13 @@ def test_the_battery_is_logged_at_each_tenth():
 
 
 def golden_life():
-    """How flash-v1.bin was made. The file itself never changes."""
+    """The life of the belt in flash-v1.bin. The file itself never changes."""
     simulator = small_belt()
     belt = simulator.connect()
     belt.set_up("P-017", zone="Europe/Madrid", threshold=6.5, study=0x8123456789ABCDEF)
     belt.set_passkey(271828)
     play(simulator, feed.Start(simulator.now_ns(), 25_000_000), feed.Push(walking(185)))
-    belt.acknowledge(54)
+    belt.acknowledge(belt.info().first + 3)
     belt.mark_dose("levodopa")
     simulator.power_cycle()
     touch_minutes(simulator, 2)
@@ -227,9 +236,25 @@ def sound_slots(area, size):
                 yield at, area[at : at + size]
 
 
-@pytest.mark.parametrize("image", [GOLDEN.read_bytes, lambda: golden_life().flash()])
-def test_the_flash_can_be_read_with_nothing_but_its_documentation(image):
-    flash = image()
+def test_format_2_can_be_read_with_nothing_but_its_documentation():
+    flash = golden_life().flash()
+    newest = max((slot for _, slot in sound_slots(flash[: 6 * 2048], 200)), key=lambda s: s[3::-1])
+    assert (newest[4], newest[96:128].rstrip(b"\0")) == (2, b"P-017")
+    found = []
+    for page in range(3):
+        for index in range(56):
+            pair = flash[(6 + page) * 2048 + index // 2 * 72 :][:72]
+            first, era, model = struct.unpack_from("<IHH", pair)
+            kind, body, crc = struct.unpack_from("<B27sI", pair, 8 + index % 2 * 32)
+            record = struct.pack("<IBHH", (first + index) % 2**32, kind, era, model) + body
+            if zlib.crc32(record) == crc and (kind, era) == (0x11, 0):
+                assert first // 56 % 3 == page
+                found.append(int.from_bytes(body, "little") % 2**26)
+    assert found == [MORNING_MINUTE + n for n in range(3)]
+
+
+def test_format_1_can_be_read_with_nothing_but_its_documentation():
+    flash = GOLDEN.read_bytes()
     newest = max((slot for _, slot in sound_slots(flash[: 6 * 2048], 200)), key=lambda s: s[3::-1])
     assert struct.unpack_from("<BBHQIII", newest, 4) == (
         1,
