@@ -9,6 +9,7 @@ from beltline.analysis.feed import Feed
 from beltline.engine import events
 from beltline.engine.operations import to_counts
 from beltline.readers import open_stream
+from beltline.synthetic.fall import fall
 from beltline.workflows.hil import compare
 from harness import recordings
 from harness.targets import logged, of_kind
@@ -39,7 +40,8 @@ def test_the_belt_runs_the_references_model(target, model):
 
 @pytest.mark.bulk
 def test_a_synthetic_patient_matches_in_every_stage(check):
-    outputs = check(recordings.run_of(recordings.synthetic(52, 80), 52))
+    falling = recordings.run_of(to_counts(fall(4, 52)), 52, recordings.START_NS + 90 * 10**9)
+    outputs = check([*recordings.run_of(recordings.synthetic(52, 80), 52), *falling])
     assert [stage for stage, count in outputs.items() if not count] == []
 
 

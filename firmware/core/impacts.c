@@ -184,7 +184,9 @@ bool bl_impacts_measure(bl_impact *impact, const bl_history *history, int64_t sa
     const int32_t motion_after = motion_of(after);
     const stretch flight = between(peak, bl_clamp(first, FLIGHT_FIRST, 0), 0);
     const int32_t lightest = lightest_of(flight, FLIGHT_SAMPLES);
-    if (motion_after > MOST_MOTION_AFTER || lightest < WEIGHTLESS) {
+    /* A flight follows the peak of a throw. */
+    if (motion_after > MOST_MOTION_AFTER || lightest < WEIGHTLESS ||
+        lightest_of(between(peak, 0, end), FLIGHT_SAMPLES) < WEIGHTLESS) {
         return false;
     }
     impact->time_ns = bl_history_time_ns(history, sample);

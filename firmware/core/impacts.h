@@ -1,7 +1,7 @@
 /* Impacts: peaks of acceleration that could be a fall, and the features that judge them.
  *
  * A peak is an impact if the trunk has a lasting new tilt after it, is fairly still there, and was
- * not weightless before it, as a dropped or thrown belt is. No feature depends on how the belt
+ * not weightless around it, as a dropped or thrown belt is. No feature depends on how the belt
  * sits.
  */
 #ifndef BL_IMPACTS_H

@@ -64,6 +64,11 @@ def _motion(samples: Ints) -> Ints:
     return _mean(2 * isqrt(_power(divide(samples - _mean(samples), 2))))
 
 
+def _lightest(samples: Ints, count: int) -> int:
+    """The lowest level that the acceleration stays under for `count` samples in a row."""
+    return int(isqrt(sliding_window_view(_power(samples), count).max(axis=1).min()))
+
+
 def _log_q8(value: Ints, least: int = STILL, most: int = HARD_HIT) -> Ints:
     return log2_q8(np.clip(value, least, most))
 
@@ -77,12 +82,12 @@ def _measure(samples: Ints, peak: int) -> tuple[Any, ...] | None:
     if before_q14 is None or after_q14 is None:
         return None
     cosine_q14 = before_q14 @ after_q14 >> 14
-    flight = _power(samples[max(peak + FLIGHT_FIRST, 0) : peak])
-    lightest, dip = (
-        int(isqrt(sliding_window_view(flight, count).max(axis=1).min()))
-        for count in (FLIGHT_SAMPLES, DIP_SAMPLES)
-    )
-    if cosine_q14 > MOST_COSINE_Q14 or _motion(after) > MOST_MOTION_AFTER or lightest < WEIGHTLESS:
+    if cosine_q14 > MOST_COSINE_Q14 or _motion(after) > MOST_MOTION_AFTER:
+        return None
+    flight = samples[max(peak + FLIGHT_FIRST, 0) : peak]
+    lightest, dip = _lightest(flight, FLIGHT_SAMPLES), _lightest(flight, DIP_SAMPLES)
+    # A flight follows the peak of a throw.
+    if min(lightest, _lightest(samples[peak:end], FLIGHT_SAMPLES)) < WEIGHTLESS:
         return None
     hit = samples[peak - HIT_REACH : peak + HIT_REACH]
     lengths, along = isqrt(_power(hit)), hit @ after_q14 >> 14
