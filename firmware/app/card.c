@@ -44,7 +44,7 @@ static void back_off(bl_app *app, uint8_t state) {
 }
 
 /* Not inlined, so that the block has left the stack before the core needs it. */
-static __attribute__((noinline)) uint8_t write_header(bl_app *app) {
+BL_NOINLINE uint8_t write_header(bl_app *app) {
     uint8_t header[BL_BLOCK_BYTES];
     bl_capture_header(app, header);
     const uint16_t series = (uint16_t)app->store.settings.study;

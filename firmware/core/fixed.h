@@ -11,9 +11,17 @@
 
 #include "dsp_tables.h"
 
-#define BL_INLINE static inline __attribute__((always_inline, unused))
+/* Microsoft's compiler has no attributes. It needs none, since they only tune speed, size and the
+ * belt's stack, or relax an aliasing rule that it does not exploit. */
+#if defined(__GNUC__)
+#define BL_ATTRIBUTE(...) __attribute__((__VA_ARGS__))
+#else
+#define BL_ATTRIBUTE(...)
+#endif
+
+#define BL_INLINE static inline BL_ATTRIBUTE(always_inline, unused)
 #if defined(__OPTIMIZE__)
-#define BL_NOINLINE static __attribute__((noinline, unused))
+#define BL_NOINLINE static BL_ATTRIBUTE(noinline, unused)
 #else
 #define BL_NOINLINE static inline /* or unused kernels are compiled, and need their tables */
 #endif
@@ -70,8 +78,17 @@ BL_INLINE uint32_t bl_clz(uint32_t value) {
 #if defined(__ARM_FEATURE_CLZ) && !defined(__aarch64__)
     __asm__("clz %0, %1" : "=r"(value) : "r"(value));
     return value;
-#else
+#elif defined(__GNUC__) && !defined(BL_PORTABLE)
     return (uint32_t)__builtin_clzll(((uint64_t)value << 32U) | 0x80000000U);
+#else
+    uint32_t zeros = 32;
+    for (uint32_t step = 16; step > 0; step /= 2U) {
+        if (value >> step != 0) {
+            value >>= step;
+            zeros -= step;
+        }
+    }
+    return zeros - value;
 #endif
 }
 

@@ -47,7 +47,7 @@ BL_INLINE void bl_history_repeat(bl_history *history, uint32_t source, uint32_t 
 /* Makes room for the next hop. */
 BL_INLINE void bl_history_advance(bl_history *history) {
     /* Aligned, so that the M4 moves four words with one load and one store. */
-    typedef struct __attribute__((may_alias)) {
+    typedef struct BL_ATTRIBUTE(may_alias) {
         uint32_t words[4];
     } eight;
     _Static_assert(BL_HISTORY_ROW % 2U == 0U, "every row begins on a word");

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import multiprocessing
-import resource
 import sys
 import tempfile
 import time
@@ -17,6 +16,7 @@ from typing import TYPE_CHECKING
 import pyarrow.csv
 
 import beltline
+from beltline.errors import BeltlineError
 from beltline.readers import open_stream
 from beltline_measure.bench import files
 from beltline_measure.figures import Finding, Table
@@ -145,4 +145,8 @@ def peak_bytes() -> int:
     """The most memory that this process has had resident."""
     if sys.platform == "linux":  # There, getrusage counts the parent's memory before the exec.
         return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024
+    if sys.platform == "win32":
+        raise BeltlineError("peak memory is not measured on Windows: run this on Linux or macOS")
+    import resource
+
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
