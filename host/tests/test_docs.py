@@ -86,7 +86,7 @@ def test_commands_and_their_options_exist(page):
                 assert rest[0] in command.commands, words
                 command = command.commands[rest[0]]
             if rest[1:] and command is not BELTLINE and hasattr(command, "commands"):
-                command = command.commands.get(rest[1], command.commands["predict"])
+                command = command.commands.get(rest[1]) or command.commands["predict"]
             assert options_in(rest) <= options_of(command), words
 
 

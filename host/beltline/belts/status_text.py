@@ -33,7 +33,7 @@ def status(info: Info, now_ns: int) -> str:
         "Threshold": f"{info.threshold:.2f} m/s², {threshold}" if info.threshold else threshold,
         "To download": f"up to {counted(waiting, 'record')}" if waiting else "nothing",
         "Room": "FULL: minutes are being lost, so download now" if info.full else room,
-        "Bluetooth": "on" if info.has_passkey else "off until a passkey is set",
+        "Bluetooth": _bluetooth(info),
     }
     if "raw" in info.options:
         rows["Card"] = event_text.card(info.card)
@@ -66,6 +66,13 @@ def line(record: Record, zone: str) -> str:
             return "a record of a newer kind: upgrade Beltline"
     when = "time unknown" if record.era else f"{_local(utc_times.time_ns(record), zone):%F %H:%M}"
     return printable(f"{when:<18}{text}")
+
+
+def _bluetooth(info: Info) -> str:
+    if info.has_key:
+        return "on, encrypted with the belt's key"
+    state = "on, with weak passkey pairing" if info.has_passkey else "off until a passkey is set"
+    return f"{state}; `beltline flash` gives it a key and keeps its diary"
 
 
 def _minute(record: Record) -> str:

@@ -149,15 +149,15 @@ class Belt:
         """
         store, key = store or KeyStore.default(), Key.new()
         serial = self.info().serial
-        held = store.get(serial)
+        held = store.readable(serial)
         store.put(serial, [key, *held])
         if self._secure:
             self._secure.keys.append(key)
         try:
             self._ask("set_key", key=key.secret)
         except Refused as refusal:
-            if refusal.code != "flash_failed":  # The belt did not even try.
-                store.put(serial, held)
+            if refusal.code in ("wire_only", "not_allowed", "unknown_message"):
+                store.drop(serial, key)  # The belt did not even try.
             raise
         store.put(serial, [key])
         if self._secure:

@@ -91,16 +91,27 @@ class KeyStore:
         texts = self._entry(path)
         return [Key.parse(text) for text in texts or self._from_keyring(path.stem).split()]
 
+    def readable(self, serial: str) -> list[Key]:
+        """As `get`, but keys that are damaged or lost count as none."""
+        try:
+            return self.get(serial)
+        except BeltlineError:
+            return []
+
     def put(self, serial: str, keys: Sequence[Key]) -> None:
         """Replace a belt's keys. They are stored durably when this returns."""
-        if not keys:
-            self.forget(serial)
-            return
         path, texts = self._path(serial), [key.text() for key in keys]
         in_keyring = self._to_keyring(path.stem, " ".join(texts))
         self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         entry = {"version": _VERSION, "keyring": in_keyring, "keys": [] if in_keyring else texts}
         write_private(path, json.dumps(entry) + "\n")
+
+    def drop(self, serial: str, key: Key) -> None:
+        """Delete one of a belt's keys."""
+        if others := [other for other in self.get(serial) if other != key]:
+            self.put(serial, others)
+        else:
+            self.forget(serial)
 
     def forget(self, serial: str) -> None:
         """Delete a belt's keys from this computer."""

@@ -19,6 +19,8 @@ _FIXED = {
     "radio_fault": "the radio was restarted",
     "clock_fault": "the crystal did not start, so the clock is less exact",
     "gauge_fault": "the fuel gauge did not answer",
+    "key_changed": "the study key was replaced",
+    "random_fault": "the random generator failed, so Bluetooth was off",
     "shut_down": "stopped in good order",
     "store_full": "nothing more is kept until a download",
     "test_mode": "recording paused",
@@ -55,6 +57,8 @@ def detail(event: Record) -> str:
             return "it was unset" if event.era else f"it was {clock_error(-step_ns(event) / 1e9)}"
         case "battery":
             return f"{value}%, {more / 1000:.2f} V"
+        case "link_refused":
+            return f"wrong keys: {value:,}; connections that proved no key: {more:,}"
         case "store_resumed":
             return f"{value:,} records were dropped since the last boot"
         case "self_test":
