@@ -177,8 +177,8 @@ void bl_guard_poll(bl_app *app) {
     }
     log_failures(app);
     app->presence.keyed = true;
-    app->presence.hidden = radio->open || !bl_secure_is_ready(app) ||
-                           !has_passed(app, guard->since_ns, pause_s(guard));
+    const bool paused = pause_s(guard) > 0 && !has_passed(app, guard->since_ns, pause_s(guard));
+    app->presence.hidden = radio->open || paused || !bl_secure_is_ready(app);
     if (!app->presence.hidden && (!guard->named || has_passed(app, guard->named_ns, RENAME_S))) {
         renew_name(app);
     }

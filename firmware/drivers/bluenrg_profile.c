@@ -205,9 +205,6 @@ void bl_bluenrg_set_up(bl_bluenrg *radio) {
     demand(radio, WRITE_CONFIG, one_link_large_table, sizeof one_link_large_table);
     demand(radio, GATT_INIT, NULL, 0);
     set_name(radio);
-    if (radio->settings.keyed) { /* a static address may change at a reset, and this follows one */
-        demand(radio, SET_RANDOM_ADDRESS, radio->settings.address, sizeof radio->settings.address);
-    }
     if (has_passkey || radio->settings.keyed) {
         set_security(radio);
     }
@@ -223,6 +220,9 @@ void bl_bluenrg_set_up(bl_bluenrg *radio) {
 void bl_bluenrg_advertise(bl_bluenrg *radio) {
     enum { CONNECTABLE = 0, STATIC_RANDOM_ADDRESS = 1, ANY_PEER = 0 };
     buffer command = {3, {18, 17, AD_ALL_UUIDS_128}};
+    if (radio->settings.keyed) { /* it differs only after a restart, as a static address may */
+        demand(radio, SET_RANDOM_ADDRESS, radio->settings.address, sizeof radio->settings.address);
+    }
     put_uart_uuid(&command, UART_SERVICE);
     demand(radio, SET_SCAN_RESPONSE, command.bytes, 32);
 

@@ -73,6 +73,23 @@ def days(mean: Values, given: Values) -> float:
     return 1000 * given["capacity"] / sum(mean.values()) / 24
 
 
+def _strangers(usual: Values, rest: belt.Stretch) -> Iterator[Finding]:
+    given = currents.values("typical")
+
+    def current_ua(stretch: belt.Stretch) -> float:
+        return sum(charge_uc(stretch, given).values()) / stretch.seconds
+
+    extra = {"strangers": current_ua(belt.pestered()) - current_ua(rest)}
+    label = "Days, diary only, if a stranger connects and replays handshakes day and night"
+    yield Figure("battery_days_pestered_estimate", label, days({**usual, **extra}, given), ".1f")
+    yield Figure(
+        "handshake_instructions",
+        "Instructions for a handshake",
+        belt.handshake().profile.total,
+        ",.0f",
+    )
+
+
 def findings(signals: Signals) -> Iterator[Finding]:
     """The best and worst cases take every assumption at that end of its range at once."""
     download, records = belt.download()
@@ -99,6 +116,7 @@ def findings(signals: Signals) -> Iterator[Finding]:
                 ".1f",
                 at_least=7 if typical and not raw else None,
             )
+    yield from _strangers(means[False], belt.worn(signals, "rest", False))
     parts = sorted(means[True], key=lambda part: -means[True][part])
     rows = [(part, means[False][part], means[True][part]) for part in parts]
     yield Table(
