@@ -57,8 +57,8 @@ static void count_peaks_and_crossings(const int16_t *x, int16_t *features) {
 }
 
 /* Cold, so compiled for size: the default model never calls it. */
-BL_ATTRIBUTE(cold) void bl_baseline_features(const int16_t *const axes[3],
-                                                int16_t features[BL_BASELINE_FEATURES]) {
+BL_ATTRIBUTE(cold)
+void bl_baseline_features(const int16_t *const axes[3], int16_t features[BL_BASELINE_FEATURES]) {
     int16_t centred[3][BL_WINDOW];
     for (uint32_t axis = 0; axis < 3U; axis++) {
         centre_and_pad(axes[axis] + FIRST_SAMPLE, centred[axis]);
