@@ -56,17 +56,16 @@ static bl_threshold in_gap(const uint16_t *histogram, uint32_t total) {
     return best;
 }
 
-/* The paper takes the one bin below the mode. This takes the lowest of a run of such bins. */
+/* The middle of the bin just below the mode if that is nearly as full; else the edge between them.
+ */
 static bl_threshold below_mode(const uint16_t *histogram) {
     uint32_t mode = 0;
     for (uint32_t bin = 1; bin < BL_HISTOGRAM_BINS; bin++) {
         mode = histogram[bin] > histogram[mode] ? bin : mode;
     }
-    uint32_t last = mode;
-    while (last > 0U && 100U * histogram[last - 1U] > MODE_SHARE_PERCENT * histogram[mode]) {
-        last--;
-    }
-    return at_half_bin(last == mode ? 2U * mode : 2U * last + 1U, BL_RULE_MODE);
+    const bool full =
+        mode > 0U && 100U * histogram[mode - 1U] > MODE_SHARE_PERCENT * histogram[mode];
+    return at_half_bin(2U * mode - (full ? 1U : 0U), BL_RULE_MODE);
 }
 
 bl_threshold bl_threshold_of(const bl_tuning *tuning) {

@@ -127,10 +127,11 @@ static void close_minute(bl_core *core) {
     bl_bradykinesia_minute(&core->bradykinesia, &core->tuning, &minute, &core->model->thresholds);
     emit(core, BL_EVENT_MINUTE, &minute, sizeof minute);
     bl_gait_minute gait;
-    if (bl_gait_close(&gait, minute.minute, &core->tally.gait)) {
+    const bool walked = bl_gait_close(&gait, minute.minute, &core->tally.gait);
+    if (walked) {
         emit(core, BL_EVENT_GAIT, &gait, sizeof gait);
     }
-    bl_state_minute(&core->state, &minute, &core->sink);
+    bl_state_minute(&core->state, &core->motor, &minute, walked ? &gait : NULL, &core->sink);
     core->was_worn = minute.worn;
     core->tally = (bl_tally){0};
 }
@@ -194,6 +195,7 @@ void bl_core_init(bl_core *core, const bl_model *model, bl_sink sink) {
     }
     core->model = model;
     core->sink = sink;
+    core->motor.weights = model->gait;
 }
 
 bool bl_core_start(bl_core *core, int64_t first_ns, uint32_t period_ns) {
@@ -262,7 +264,7 @@ void bl_core_stop(bl_core *core) {
 void bl_core_finish(bl_core *core) {
     bl_core_stop(core);
     close_minute(core);
-    bl_state_close(&core->state, &core->sink);
+    bl_state_close(&core->state, &core->motor, &core->sink);
 }
 
 uint32_t bl_core_period_ns(const bl_core *core) {

@@ -21,7 +21,7 @@
 #include "resample.h"
 #include "state.h"
 
-/* The caller owns it, and may read and set `tuning` and `trace` between calls. */
+/* The caller owns it, and may read and set `tuning`, `motor.levels` and `trace` between calls. */
 typedef struct {
     bl_tuning tuning;
     bool trace; /* also report the 40 Hz samples and each window's spectrum */
@@ -44,6 +44,7 @@ typedef struct {
     bl_falls falls;
     bl_bradykinesia bradykinesia;
     bl_state state;
+    bl_motor motor;
     bl_history history;
     bl_resampler resampler;
 } bl_core;

@@ -21,6 +21,7 @@ enum { BL_POSTURE_UNKNOWN = 0, BL_UPRIGHT = 1, BL_LYING = 2 };
 enum { BL_LEFT = 0, BL_RIGHT = 1 };
 enum { BL_STILL_DOWN = 0, BL_GOT_UP = 1, BL_NOT_SEEN_UP = 2 };
 enum { BL_STATE_UNKNOWN = 0, BL_ON = 1, BL_OFF = 2, BL_INTERMEDIATE = 3, BL_NOT_WORN = 4 };
+enum { BL_NO_WALKING = 1, BL_TOO_LITTLE_DATA = 2, BL_STEADY_GAIT = 3 };
 
 typedef enum {
     BL_EVENT_SAMPLES = 0,      /* bl_samples; only with bl_core.trace */
@@ -175,13 +176,15 @@ typedef struct {
 
 /* Ten clock minutes, before any filling from the neighbours. */
 typedef struct {
-    uint32_t minute; /* its first */
-    uint8_t state;
+    uint32_t minute;      /* its first */
+    uint8_t state;        /* by the paper's method */
     uint8_t bradykinesia; /* BL_BETWEEN is intermediate */
     uint8_t dyskinesia;
     uint8_t recorded_minutes;
     uint8_t worn_minutes;
-    uint8_t reserved[3];
+    uint8_t gait_state; /* from several measures: see motor.h */
+    uint8_t reason;     /* why that is unknown, or 0 */
+    uint8_t reserved;
 } bl_period;
 
 #endif

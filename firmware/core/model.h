@@ -6,6 +6,7 @@
 #include <stdint.h>
 
 #include "freezing.h"
+#include "motor.h"
 #include "svm.h"
 #include "thresholds.h"
 
@@ -25,6 +26,7 @@ typedef struct {
     const bl_svm *dyskinesia_gate;
     const bl_freezing_model *freezing; /* NULL: no freezing stage */
     const bl_svm *falls;               /* is given bl_impact.features; NULL: no impact is a fall */
+    const bl_gait_weights *gait;       /* NULL: the motor state rests on fluency alone */
 } bl_model;
 
 #endif

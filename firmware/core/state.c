@@ -39,7 +39,7 @@ static uint8_t state_of(const bl_period *period) {
     return period->bradykinesia == BL_BETWEEN ? BL_INTERMEDIATE : BL_STATE_UNKNOWN;
 }
 
-void bl_state_close(bl_state *state, const bl_sink *sink) {
+void bl_state_close(bl_state *state, bl_motor *motor, const bl_sink *sink) {
     if (state->recorded_minutes == 0U) {
         return;
     }
@@ -51,21 +51,24 @@ void bl_state_close(bl_state *state, const bl_sink *sink) {
         .worn_minutes = state->worn_minutes,
     };
     period.state = state_of(&period);
+    bl_motor_period(motor, &state->gait, &period);
     sink->emit(sink->context, BL_EVENT_PERIOD, &period, sizeof period);
     *state = (bl_state){0};
 }
 
-void bl_state_minute(bl_state *state, const bl_minute *minute, const bl_sink *sink) {
+void bl_state_minute(bl_state *state, bl_motor *motor, const bl_minute *minute,
+                     const bl_gait_minute *gait, const bl_sink *sink) {
     if (minute->minute <= state->last_minute ||
         minute->minute / MINUTES != state->last_minute / MINUTES) {
-        bl_state_close(state, sink);
+        bl_state_close(state, motor, sink);
     }
+    bl_motor_minute(motor, &state->gait, minute, gait);
     state->last_minute = minute->minute;
     state->bradykinesia[minute->bradykinesia]++;
     state->dyskinesia[minute->dyskinesia]++;
     state->recorded_minutes++;
     state->worn_minutes = (uint8_t)(state->worn_minutes + minute->worn);
     if (minute->minute % MINUTES == MINUTES - 1U) {
-        bl_state_close(state, sink);
+        bl_state_close(state, motor, sink);
     }
 }

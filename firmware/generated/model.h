@@ -1,6 +1,6 @@
 /* Written by `beltline codegen`. Do not edit.
  *
- * Model default, hash 0e448dbb.
+ * Model default, hash 42043da7.
  */
 #ifndef BL_DEFAULT_MODEL_GENERATED_H
 #define BL_DEFAULT_MODEL_GENERATED_H
@@ -243,8 +243,17 @@ static const bl_svm bl_default_model_falls = {
     .score_shift = 42,
 };
 
+static const bl_gait_weights bl_default_model_gait = {
+    .fluency_q12 = 1017,
+    .rise_q12 = 901,
+    .rocking_q12 = 1018,
+    .surge_q12 = 1160,
+    .similarity_q12 = -1946,
+    .frozen_q12 = -1264,
+};
+
 static const bl_model bl_default_model = {
-    .hash = 239373755,
+    .hash = 1107574183,
     .thresholds = {
         .posture_q16 = 62259,
         .walk_q16 = 65536,
@@ -260,6 +269,7 @@ static const bl_model bl_default_model = {
     .dyskinesia_gate = NULL,
     .freezing = &bl_default_model_freezing,
     .falls = &bl_default_model_falls,
+    .gait = &bl_default_model_gait,
 };
 
 /* clang-format on */

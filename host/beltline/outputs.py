@@ -11,7 +11,7 @@ import pandas as pd
 
 from beltline import report
 from beltline.errors import BeltlineError
-from beltline.result import COLUMNS, Result, Threshold
+from beltline.result import COLUMNS, Fluctuation, Result, Threshold
 from beltline.summary import FORMAT, VERSION, days, summarise
 from beltline.util import atomic, csvfile
 from beltline.util.localtime import Clock
@@ -112,6 +112,8 @@ def load(folder: str | Path) -> Result:
             start=clock.start,
             about=dict(summary["about"]),
             warnings=list(summary["warnings"]),
+            method=summary.get("method", "paper"),
+            fluctuation=Fluctuation(**summary.get("fluctuation", {})),
             **tables,
         )
     except BeltlineError:

@@ -7,6 +7,9 @@ from typing import Any
 import pandas as pd
 
 STATES = ("on", "off", "intermediate", "unknown", "not_worn")
+METHODS = ("gait", "paper")
+"""How ON is told from OFF: by several measures of gait, or by the ON/OFF paper's threshold."""
+PERIOD_S = 600
 
 COLUMNS: dict[str, dict[str, str]] = {
     "windows": {
@@ -79,9 +82,14 @@ COLUMNS: dict[str, dict[str, str]] = {
         "state": "on, off, intermediate, unknown or not_worn",
         "bradykinesia": "yes, no, intermediate or unknown",
         "dyskinesia": "yes, no or unknown",
-        "filled": "An unknown period that took the state of its two equal neighbours",
+        "filled": "The state comes from the periods around, not from walking in this one",
         "recorded_minutes": "Minutes of the period that hold samples",
         "worn_minutes": "Minutes of the period that were worn",
+        "off_probability": "From 0 to 1; empty if unknown, and with the paper's method",
+        "reason": "Why the state is unknown: no_walking, too_little_data or steady_gait",
+        "gait_index": "The size of its steps in points, about 1% each; higher is nearer ON",
+        "calibrating": "Its state was given for calibration, so it is never scored",
+        "paper_state": "The state by the paper's method",
     },
     "doses": {
         "time_s": "When a dose was marked",
@@ -92,6 +100,12 @@ COLUMNS: dict[str, dict[str, str]] = {
         "time_s": "When the wearer said how they felt",
         "time": "The same as a date and time",
         "state": "on, off, on_dyskinesia or asleep",
+    },
+    "belt_states": {
+        "time_s": "Start of the period in which the belt's own state changed",
+        "time": "The same as a date and time",
+        "state": "What the belt made of it at the time, from the past alone",
+        "method": "gait or paper",
     },
     "events": {
         "time_s": "When it happened; empty if unknown",
@@ -123,6 +137,40 @@ class Threshold:
     histogram: tuple[int, ...]
 
 
+@dataclass(frozen=True)
+class Fluctuation:
+    """Whether the wearer's gait switches between ON and OFF, and what shows it.
+
+    Attributes:
+        found: Both states were seen. If not, the gait says neither, unless it was calibrated.
+        size: How much smaller the movements are at the lower level, in percent.
+        evidence: The log of how much likelier two persisting levels are than none; 3 is enough.
+        changes: Changes between the levels that were seen.
+        basis: Why the levels count as ON and OFF: they follow `doses`, the change `repeats`, it is
+            `large`, or they come from a `calibration`.
+        reason: Why they do not: `steady_gait` or `too_little_data`.
+        outing: Spells of brisk walking were set aside.
+        off_level: The level of the index when OFF, in points of about 1%.
+        on_level: The same when ON.
+        spread: The index's spread around either, in a period with much walking.
+        weights: Those of that index, by measure.
+        model_weights: The model's own, with which a saved result is judged again.
+    """
+
+    found: bool = False
+    size: float | None = None
+    evidence: float | None = None
+    changes: int = 0
+    basis: str | None = None
+    reason: str | None = None
+    outing: bool = False
+    off_level: float | None = None
+    on_level: float | None = None
+    spread: float | None = None
+    weights: dict[str, float] = field(default_factory=dict)
+    model_weights: dict[str, float] = field(default_factory=dict)
+
+
 @dataclass
 class Result:
     """The tables of `COLUMNS`, and where they came from.
@@ -131,6 +179,7 @@ class Result:
     freeze scores. `start` is the moment at which `_s` is 0; it lacks a zone if the recording did.
     `about` is plain JSON: `source`, `model` (`name`, `hash`), `inferred`, and from a belt `serial`,
     `firmware`, `pseudonym` and `unplaced_minutes` (recorded while the time was unknown).
+    `method` is the one of `METHODS` that gave the states; `threshold` belongs to the paper's.
     """
 
     minutes: pd.DataFrame
@@ -148,3 +197,6 @@ class Result:
     about: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     feelings: pd.DataFrame = field(default_factory=lambda: empty_table("feelings"))
+    method: str = "paper"
+    fluctuation: Fluctuation = field(default_factory=Fluctuation)
+    belt_states: pd.DataFrame = field(default_factory=lambda: empty_table("belt_states"))

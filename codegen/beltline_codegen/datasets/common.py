@@ -41,6 +41,7 @@ class Trial:
     contact_sides: tuple[str, ...] = ()
     medication: str | None = None
     activity: str | None = None
+    visit: str | None = None
 
     @property
     def time_s(self) -> Floats:

@@ -1,5 +1,6 @@
 """People with Parkinson's in a freeze-provoking protocol, lower back (Salomon et al. 2024)."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -20,7 +21,7 @@ FREEZE_KINDS = ["StartHesitation", "Turn", "Walking"]
 
 
 def tdcsfog(root: Path | str) -> list[Trial]:
-    """One trial per file, with `medication` "on" or "off". Axes: down, sideways, backward.
+    """One trial per file, with `visit` and `medication` (on or off). Axes: down, sideways, back.
 
     Labels: `freeze`, and `walking` from the algorithm-labelled walking.csv (Id, start_s, end_s).
     That file is no part of the published set; without it no sample is labelled walking.
@@ -30,6 +31,7 @@ def tdcsfog(root: Path | str) -> list[Trial]:
     with parsing(metadata_path):
         metadata = pd.read_csv(metadata_path, dtype=str).set_index("Id")
         people, medication = metadata["Subject"].to_dict(), metadata["Medication"].to_dict()
+        visits = metadata["Visit"].to_dict() if "Visit" in metadata else {}
     walks = _walks(folder)
     trials = []
     # The published test folder repeats a series without its labels.
@@ -45,9 +47,9 @@ def tdcsfog(root: Path | str) -> list[Trial]:
                 "walking": mask_of(walks.get(series, []), len(table), RATE_HZ),
             }
         person, name = f"tdcsfog/{people[series]}", f"tdcsfog/{series}"
-        trials.append(
-            Trial("tdcsfog", person, name, acc_g, RATE_HZ, labels, medication=medication[series])
-        )
+        trial = Trial("tdcsfog", person, name, acc_g, RATE_HZ, labels)
+        visit = f"{person}/{visits.get(series, 1)}"
+        trials.append(replace(trial, medication=medication[series], visit=visit))
     if not trials:
         raise MissingDataError(f"{folder} holds no series: unpack train/tdcsfog there")
     return trials

@@ -7,7 +7,7 @@ from pathlib import Path
 from beltline.errors import BeltlineError
 from beltline.model import Model
 from beltline.util.atomic import check_folder
-from beltline_codegen.training import dyskinesia, falls, freezing, gate, walking
+from beltline_codegen.training import dyskinesia, falls, freezing, gait, gate, walking
 from beltline_codegen.training.classifier import Settings
 from beltline_codegen.training.sources import Sources
 
@@ -21,10 +21,12 @@ PARTS: dict[str, Callable[[Model, Sources, Settings], Model]] = {
     "freezing": freezing.train,
     "paper-freezing": freezing.train_paper,
     "falls": falls.train,
+    "gait": gait.train,
 }
 """Each returns the model with its part replaced, and says in `training` what that learnt from.
 
-They run in this order, since the dyskinesia thresholds are fitted to what the SVMs let through.
+They run in this order, since the dyskinesia thresholds are fitted to what the SVMs let through, and
+the gait weights to the strides and freezes that the others find.
 """
 
 

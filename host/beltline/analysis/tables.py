@@ -1,19 +1,21 @@
 """The second pass: the minutes of a whole recording, judged again with all that it teaches."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
 import pandas as pd
 
-from beltline.analysis import rest_spectrum
+from beltline.analysis import motor, rest_spectrum
+from beltline.analysis.motor.measures import plain_weights
 from beltline.engine import events
 from beltline.engine.events import MINUTE_NS, Records
 from beltline.engine.reference import bradykinesia, dyskinesia, posture, state
 from beltline.engine.reference.fixed import Ints, ints
 from beltline.errors import BeltlineError
 from beltline.model import Model, Thresholds, load_model
-from beltline.result import COLUMNS, Result, Threshold, empty_table
+from beltline.result import COLUMNS, METHODS, Result, Threshold, empty_table
 from beltline.util.localtime import Clock
 
 MINUTE_SAMPLES = 2400
@@ -39,6 +41,21 @@ def threshold_q8(threshold: float | None) -> int:
             f"a threshold of {threshold:g} is no fluency: give one in m/s², usually 2 to 15"
         )
     return round(threshold * 256)
+
+
+def method_of(
+    method: str | None, threshold: float | None = None, calibration: object | None = None
+) -> str:
+    """The method that is asked for: `gait`, unless it or a threshold says `paper`."""
+    if method is not None and method not in METHODS:
+        raise BeltlineError(f"there is no method {method!r}: choose {' or '.join(METHODS)}")
+    if threshold is not None and method == "gait":
+        raise BeltlineError("a threshold belongs to the paper's method: leave out --method gait")
+    if calibration is not None and (threshold is not None or method == "paper"):
+        raise BeltlineError(
+            "calibration belongs to the gait method: leave out --threshold and --method paper"
+        )
+    return method or ("paper" if calibration is None else "gait")
 
 
 def first_upright(minutes: Records) -> Ints:
@@ -149,18 +166,39 @@ def period_table(periods: Records, origin_ns: int, clock: Clock) -> pd.DataFrame
             "filled": filled,
             "recorded_minutes": ints(periods["recorded_minutes"]),
             "worn_minutes": ints(periods["worn_minutes"]),
+            "off_probability": np.full(len(periods), np.nan),
+            "reason": np.where(states == state.STATE_UNKNOWN, "no_walking", np.array(None)),
+            "gait_index": np.full(len(periods), np.nan),
+            "calibrating": np.zeros(len(periods), dtype=bool),
+            "paper_state": named(states, events.STATES),
         }
     )
 
 
-def _warnings(minutes: Records, threshold: Threshold) -> list[str]:
-    warnings = []
-    if threshold.value is None:
+def judged(
+    by_paper: Result, method: str, weights: dict[str, float], entries: pd.DataFrame | None = None
+) -> Result:
+    """A result that has the paper's verdicts, with those of `method` and its `fluctuation`."""
+    warnings = [text for text in by_paper.warnings if not text.startswith(NO_THRESHOLD)]
+    by_gait = motor.judge(replace(by_paper, warnings=warnings), weights, entries)
+    if method == "gait":
+        return by_gait
+    warnings, periods = by_gait.warnings, by_paper.periods
+    if by_paper.threshold.value is None:
         warnings.append(
             f"{NO_THRESHOLD}: tuning a threshold takes {bradykinesia.MINUTES_TO_TUNE} "
-            f"minutes with a known fluency, and there are {sum(threshold.histogram)}; "
+            f"minutes with a known fluency, and there are {sum(by_paper.threshold.histogram)}; "
             "record for longer, or give --threshold"
         )
+    periods = periods.assign(gait_index=by_gait.periods["gait_index"])
+    periods.loc[periods["reason"].notna() & periods["gait_index"].notna(), "reason"] = (
+        "too_little_data"
+    )
+    return replace(by_gait, method="paper", minutes=by_paper.minutes, periods=periods)
+
+
+def _warnings(minutes: Records) -> list[str]:
+    warnings = []
     noisy = int(minutes["noisy"].sum())
     if 10 * noisy > len(minutes):
         warnings.append(
@@ -183,18 +221,21 @@ def from_minutes(
     threshold: float | None = None,
     bridged_s: Mapping[int, float] | None = None,
     gait: Records | None = None,
+    method: str | None = None,
 ) -> Result:
     """Minutes and periods from the core's minute records, which are in time order.
 
     Only their measurements are read. `origin_ns` is `start` on the core's clock.
     """
-    minutes, clock = minutes.copy(), Clock(start)
-    tuned = _judge(minutes, load_model(model).thresholds, threshold_q8(threshold))
-    return Result(
+    minutes, clock, model = minutes.copy(), Clock(start), load_model(model)
+    tuned = _judge(minutes, model.thresholds, threshold_q8(threshold))
+    by_paper = Result(
         minutes=_minute_table(minutes, gait, origin_ns, clock, bridged_s or {}),
         periods=period_table(state.periods(minutes), origin_ns, clock),
         threshold=tuned,
         start=start,
         freezes=empty_table("freezes") if freezes is None else span_table(freezes, origin_ns),
-        warnings=_warnings(minutes, tuned),
+        warnings=_warnings(minutes),
     )
+    weights = {} if model.gait is None else plain_weights(model.gait)
+    return judged(by_paper, method_of(method, threshold), weights)

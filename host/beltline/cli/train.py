@@ -16,7 +16,8 @@ SOURCES = (
 )
 PARTS = (
     "What to fit: walking (the default), paper-walking, dyskinesia (its thresholds), "
-    "dyskinesia-gate, freezing, paper-freezing or falls. Repeat it or use commas."
+    "dyskinesia-gate, freezing, paper-freezing, falls or gait (the weights of the motor state). "
+    "Repeat it or use commas."
 )
 
 

@@ -50,7 +50,7 @@ class Run:
     def span_ns(self) -> tuple[int, int]:
         """From its first record to the end of its last, on the belt's clock."""
         last = self.records[-1]
-        end_ns = time_ns(last) + (MINUTE_NS if _is_of_a_minute(last) else 0)
+        end_ns = time_ns(last) + (MINUTE_NS if is_of_a_minute(last) else 0)
         return time_ns(self.records[0]), end_ns
 
 
@@ -112,7 +112,7 @@ def on_utc(runs: Iterable[Run]) -> Timed:
     ]
 
 
-def _is_of_a_minute(record: Record) -> bool:
+def is_of_a_minute(record: Record) -> bool:
     return _TIME_OF[record.kind][0] == "minute"
 
 
@@ -127,7 +127,7 @@ def _split_at_steps(records: Iterable[Record]) -> list[list[Record]]:
     groups: list[list[Record]] = [[]]
     stepped: list[Record] | None = None  # The group whose last minute may still come.
     for record in records:
-        if stepped and _is_of_a_minute(record):
+        if stepped and is_of_a_minute(record):
             old_ns, new_ns = time_ns(stepped[-1]), groups[-2][-1].fields["extra"] * MS_NS
             middle_ns = time_ns(record) + MINUTE_NS // 2
             if abs(middle_ns - old_ns) < min(abs(middle_ns - new_ns), _CORRECTION_NS):

@@ -18,6 +18,7 @@ VERDICTS = ("unknown", "no", "yes", "intermediate")
 POSTURES = ("unknown", "upright", "lying")
 SIDES = ("left", "right")
 STATES = ("unknown", "on", "off", "intermediate", "not_worn")
+REASONS = ("", "no_walking", "too_little_data", "steady_gait")
 RULES = ("none", "gap", "mode", "set")
 
 
@@ -66,7 +67,7 @@ GAIT = _record(
 PERIOD = _record(
     ("<u4", "minute"),
     ("u1", "state bradykinesia dyskinesia recorded_minutes worn_minutes"),
-    ("(3,)u1", "reserved"),
+    ("u1", "gait_state reason reserved"),
 )
 TUNING = _record(("(3,)<i4", "upright"), ("(26,)<u2", "histogram"), ("<u2", "set_q8 reserved"))
 

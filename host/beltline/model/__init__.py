@@ -8,6 +8,7 @@ from typing import Any, Self
 from beltline.errors import BeltlineError
 from beltline.model import file
 from beltline.model.freezing import FreezingModel
+from beltline.model.gait import GaitWeights
 from beltline.model.svm import Svm
 from beltline.util.cstruct import Struct
 
@@ -60,6 +61,7 @@ class Model:
     training: dict[str, dict[str, Any]] = field(default_factory=dict)
     float_forms: dict[str, dict[str, Any]] = field(default_factory=dict)
     falls: Svm | None = None
+    gait: GaitWeights | None = None
 
     def __post_init__(self) -> None:
         for part, svm, given in (
@@ -90,7 +92,7 @@ class Model:
 
     def _classifiers(self) -> dict[str, Any]:
         # A model file from before a part existed keeps its hash, which its diaries and cards name.
-        later = [name for name in ("falls",) if getattr(self, name) is not None]
+        later = [name for name in ("falls", "gait") if getattr(self, name) is not None]
         names = ("walking", "dyskinesia_gate", "freezing", *later)
         return {name: getattr(self, name) for name in names}
 
@@ -121,6 +123,7 @@ class Model:
             training={part: dict(notes) for part, notes in content["training"].items()},
             float_forms=dict(content["float_forms"]),
             falls=Svm.from_json(content["falls"]) if content.get("falls") else None,
+            gait=GaitWeights.from_json(content["gait"]) if content.get("gait") else None,
         )
 
 

@@ -51,6 +51,8 @@ def summarise(result: Result, limits: Limits | None = None) -> dict[str, Any]:
         "zone": clock.zone,
         "first": first,
         "last": last,
+        "method": result.method,
+        "fluctuation": _plain(asdict(result.fluctuation)),
         "threshold": _plain(asdict(result.threshold)),
         **_plain(figures, digits=4),
         "warnings": list(result.warnings),

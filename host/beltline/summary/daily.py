@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from beltline.result import Result
-from beltline.summary.readings import JUDGED, READINGS, freezing_measured, readings
+from beltline.summary.readings import JUDGED, READINGS, can_say_off, freezing_measured, readings
 from beltline.util.localtime import DAY_S, Clock
 
 Totals = dict[str, float | None]
@@ -16,7 +16,7 @@ DAY_COLUMNS = {
     "recorded_h": "Hours with samples",
     "worn_h": "Hours worn",
     "judged_h": "Worn hours with a motor state",
-    "on_h": "Hours ON without dyskinesia; empty if nothing was judged or with no threshold",
+    "on_h": "Hours ON without dyskinesia; empty if nothing was judged, or the gait says neither",
     "on_dyskinesia_h": "Hours ON with dyskinesia; empty if nothing was judged",
     "intermediate_h": "Hours intermediate; empty when on_h is",
     "off_h": "Hours OFF; empty when on_h is",
@@ -63,7 +63,7 @@ def totals(result: Result, minutes: pd.DataFrame, weight: "pd.Series[float] | fl
     judged_h = sum(spent[name] for name in JUDGED)
     worn_h = judged_h + spent["unknown"]
     states = {name: spent[name] if judged_h else None for name in JUDGED}
-    if result.threshold.value is None:  # Dyskinesia alone can say ON, but nothing can say OFF.
+    if not can_say_off(result):  # Dyskinesia alone can say ON, but nothing can say OFF.
         states |= {name: spent[name] or None for name in ("on", "intermediate", "off")}
     dyskinesia = {v: hours_of(worn & (minutes["dyskinesia"] == v)) for v in ("yes", "no")}
     posture = {v: hours_of(worn & (minutes["posture"] == v)) for v in ("upright", "lying")}

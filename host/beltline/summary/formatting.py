@@ -9,6 +9,12 @@ RULES = {
     "set": "set by the user",
     "none": "not yet known: tuning needs 120 minutes with walking in the ten before",
 }
+_STRENGTHS = ((30, "marked"), (15, "moderate"), (0, "slight"))  # Conventions of this tool.
+_BASES = {
+    "doses": "It follows the doses, over {}.",
+    "repeats": "It recurs, over {}.",
+    "large": "It rests on only {}.",
+}
 
 
 def duration(hours: float | None, missing: str = "unknown") -> str:
@@ -72,6 +78,31 @@ def threshold(summary: dict[str, Any]) -> str:
     """The fluency threshold and the rule that chose it."""
     value, rule = summary["threshold"]["value"], summary["threshold"]["rule"]
     return RULES["none"] if value is None else f"{value:.2f} m/s², {RULES.get(rule, rule)}"
+
+
+def fluctuation(summary: dict[str, Any]) -> str:
+    """Whether ON and OFF were told apart, how strongly, and on what grounds."""
+    found = summary["fluctuation"]
+    if found["basis"] == "calibration":
+        text = f"Calibrated on labelled walks, in which movement is {_smaller(found)} when OFF."
+        return f"{'Fluctuation' if found['found'] else 'No fluctuation'} found. {text}"
+    if found["found"]:
+        strength = next(word for least, word in _STRENGTHS if found["size"] >= least)
+        seen = f"{found['changes']} change{'s' * (found['changes'] != 1)} of state"
+        return (
+            f"Fluctuation found, {strength}: walking movements are {_smaller(found)} when OFF. "
+            f"{_BASES[found['basis']].format(seen)}"
+        )
+    if found["reason"] == "too_little_data":
+        return (
+            "Too little walking to look for a fluctuation: that takes twelve periods with a walk."
+        )
+    outing = " Spells of brisk walking were set aside as outings." * found["outing"]
+    return f"No fluctuation found: the gait is steady, and so says neither ON nor OFF.{outing}"
+
+
+def _smaller(found: dict[str, Any]) -> str:
+    return f"{found['size']:.0f}% smaller"
 
 
 def inferences(summary: dict[str, Any]) -> dict[str, str]:

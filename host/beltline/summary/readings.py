@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from beltline.result import PERIOD_S as PERIOD_S
 from beltline.result import Result
 from beltline.util.localtime import DAY_S, Clock
 
-PERIOD_S = 600
 JUDGED = ("on", "on_dyskinesia", "intermediate", "off")
 WORN = (*JUDGED, "unknown")
 READINGS = (*WORN, "not_worn")
@@ -35,6 +35,13 @@ def period_readings(periods: pd.DataFrame) -> NDArray[np.str_]:
     """The periods' states, with ON split by dyskinesia."""
     dyskinetic = (periods["state"] == "on") & (periods["dyskinesia"] == "yes")
     return np.where(dyskinetic, "on_dyskinesia", periods["state"].to_numpy(dtype=str))
+
+
+def can_say_off(result: Result) -> bool:
+    """Whether the method had a threshold, or two levels, by which to tell OFF from ON."""
+    if result.method == "paper":
+        return result.threshold.value is not None
+    return result.fluctuation.off_level is not None
 
 
 def freezing_measured(result: Result) -> bool:

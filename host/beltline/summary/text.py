@@ -33,7 +33,10 @@ def describe(summary: dict[str, Any]) -> str:
     lines = [f"{formatting.subject(summary)}: {formatting.span(summary)}"]
     lines += [f"{name}: {value}" for name, value in formatting.inferences(summary).items()]
     lines += aligned([("", formatting.per(summary), ""), *rows], right=[1], indent=2)
-    lines.append(f"Fluency threshold: {formatting.threshold(summary)}")
+    if summary.get("method") == "gait":
+        lines.append(formatting.fluctuation(summary))
+    else:
+        lines.append(f"Fluency threshold: {formatting.threshold(summary)}")
     lines += [f"Notice: {notice['text']}" for notice in summary["notices"]]
     lines += [f"Warning: {warning}" for warning in summary["warnings"]]
     return "\n".join(map(formatting.printable, lines))

@@ -14,6 +14,7 @@ BINS = 26
 FIRST_EDGE_Q8, HALF_BIN_Q8 = 512, 64
 SMOOTHED_MINUTES = 10
 MINUTES_TO_TUNE, MINUTES_TO_KEEP = 120, 4320
+MODE_SHARE_PERCENT = 60
 NONE, GAP, MODE, SET = range(len(RULES))
 
 
@@ -63,10 +64,9 @@ def threshold_of(histogram: Sequence[int], set_q8: int = 0) -> Threshold:
     if gaps:
         widest = max(gaps, key=lambda gap: (gap[1] - gap[0], -sum(histogram[gap[0] : gap[1]])))
         return Threshold(FIRST_EDGE_Q8 + sum(widest) * HALF_BIN_Q8, GAP)
-    last = mode = histogram.index(max(histogram))
-    while last > 0 and 5 * histogram[last - 1] > 3 * histogram[mode]:
-        last -= 1
-    return Threshold(FIRST_EDGE_Q8 + (2 * last + (last < mode)) * HALF_BIN_Q8, MODE)
+    mode = histogram.index(max(histogram))
+    nearly_as_full = mode > 0 and 100 * histogram[mode - 1] > MODE_SHARE_PERCENT * histogram[mode]
+    return Threshold(FIRST_EDGE_Q8 + (2 * mode - nearly_as_full) * HALF_BIN_Q8, MODE)
 
 
 def as_learnt(smoothed: Ints, histogram: Sequence[int], set_q8: int) -> Ints:

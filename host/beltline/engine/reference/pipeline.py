@@ -17,6 +17,7 @@ from beltline.engine.reference import (
     freezing,
     frozen,
     gait,
+    motor,
     posture,
     resample,
     rest,
@@ -58,7 +59,7 @@ def run(
     return {
         **joined,
         "minutes": minutes,
-        "periods": state.periods(minutes),
+        "periods": motor.judged(state.periods(minutes), minutes, measures, model.gait),
         "gait": measures[measures["strides"] > 0],
     }
 

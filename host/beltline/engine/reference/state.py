@@ -35,11 +35,16 @@ def state_of(bradykinesia: Ints, dyskinesia: Ints) -> Ints:
     )
 
 
-def periods(minutes: Records) -> Records:
-    """A period for each ten minutes that hold any. A minute that is missing counts as unknown."""
+def first_minutes(minutes: Records) -> Ints:
+    """The row with which each period opens. A clock that went back opens one too."""
     number = ints(minutes["minute"])
     opens = (np.diff(number, prepend=-1) <= 0) | (np.diff(number // MINUTES, prepend=-1) != 0)
-    firsts = np.flatnonzero(opens)
+    return ints(np.flatnonzero(opens))
+
+
+def periods(minutes: Records) -> Records:
+    """A period for each ten minutes that hold any. A minute that is missing counts as unknown."""
+    number, firsts = ints(minutes["minute"]), first_minutes(minutes)
 
     def count(which: Records) -> Ints:
         return np.add.reduceat(ints(which), firsts)
