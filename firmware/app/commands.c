@@ -45,7 +45,8 @@ uint8_t bl_command_set_up(bl_app *app, const bl_set_up_message *message) {
     if (!same_study && message->force == 0 && bl_store_holds_unsaved(&app->store)) {
         return BL_ERROR_NOT_DOWNLOADED;
     }
-    if (message->study == 0 || (message->options & ~(uint32_t)BL_OPTION_RAW) != 0) {
+    if (message->study == 0 ||
+        (message->options & ~(uint32_t)(BL_OPTION_RAW | BL_OPTION_PAPER)) != 0) {
         return BL_ERROR_BAD_VALUE;
     }
     bl_test_abandon(app);
@@ -53,6 +54,7 @@ uint8_t bl_command_set_up(bl_app *app, const bl_set_up_message *message) {
     settings.study = message->study;
     settings.options = message->options;
     settings.tuning = same_study ? app->core.tuning : (bl_tuning){0};
+    settings.levels = same_study ? app->core.motor.levels : (bl_levels){0};
     settings.tuning.set_q8 = message->threshold_q8;
     bl_copy_bytes(settings.zone, message->zone, sizeof settings.zone);
     if (!same_study) {

@@ -14,13 +14,15 @@ static void on_event(void *context, bl_event_kind kind, const void *event, uint3
         bl_capture_minute(app, bl_journal_add(app, BL_RECORD_MINUTE, &bl_minute_layout, event));
         app->recorder.unsaved_minutes++;
         app->recorder.minute_ended = true;
+    } else if (kind == BL_EVENT_GAIT) {
+        (void)bl_journal_add(app, BL_RECORD_GAIT, &bl_gait_layout, event);
     } else if (kind == BL_EVENT_FREEZE) {
         (void)bl_journal_add(app, BL_RECORD_FREEZE, &bl_freeze_layout, event);
     }
 }
 
-static bool same_tuning(const bl_tuning *a, const bl_tuning *b) {
-    for (uint32_t i = 0; i < sizeof *a; i++) {
+static bool same_bytes(const void *a, const void *b, uint32_t size) {
+    for (uint32_t i = 0; i < size; i++) {
         if (((const uint8_t *)a)[i] != ((const uint8_t *)b)[i]) {
             return false;
         }
@@ -30,9 +32,11 @@ static bool same_tuning(const bl_tuning *a, const bl_tuning *b) {
 
 static void save_tuning(bl_app *app) {
     app->recorder.unsaved_minutes = 0;
-    if (!same_tuning(&app->core.tuning, &app->store.settings.tuning)) {
+    if (!same_bytes(&app->core.tuning, &app->store.settings.tuning, sizeof(bl_tuning)) ||
+        !same_bytes(&app->core.motor.levels, &app->store.settings.levels, sizeof(bl_levels))) {
         bl_settings settings = app->store.settings;
         settings.tuning = app->core.tuning;
+        settings.levels = app->core.motor.levels;
         (void)bl_store_save(&app->store, &settings);
     }
 }
@@ -51,6 +55,7 @@ static void begin_run(bl_app *app) {
 void bl_recorder_reset(bl_app *app) {
     bl_core_init(&app->core, app->model, (bl_sink){on_event, app});
     app->core.tuning = app->store.settings.tuning;
+    app->core.motor.levels = app->store.settings.levels;
     app->recorder.running = false;
     bl_capture_reset(app);
 }

@@ -42,6 +42,28 @@ static const bl_field minute_fields[] = {
 };
 const bl_layout bl_minute_layout = {minute_fields, 25, 27, sizeof(bl_minute)};
 
+static const bl_field gait_fields[] = {
+    BL_MEMBER(bl_gait_minute, minute, 32, 1),
+    BL_MEMBER(bl_gait_minute, stride_ms, 16, 1),
+    BL_MEMBER(bl_gait_minute, fluency_log_q8, 16, 1),
+    BL_MEMBER(bl_gait_minute, rise_log_q8, 16, 1),
+    BL_MEMBER(bl_gait_minute, rocking_log_q8, 16, 1),
+    BL_MEMBER(bl_gait_minute, surge_log_q8, 16, 1),
+    BL_MEMBER(bl_gait_minute, similarity_q8, 16, 1),
+    BL_MEMBER(bl_gait_minute, strides, 8, 1),
+    BL_MEMBER(bl_gait_minute, reserved, 8, 10),
+};
+const bl_layout bl_gait_layout = {gait_fields, 9, 27, sizeof(bl_gait_minute)};
+
+static const bl_field motor_state_fields[] = {
+    BL_MEMBER(bl_motor_state, time_ms, 48, 1),
+    BL_MEMBER(bl_motor_state, period, 32, 1),
+    BL_MEMBER(bl_motor_state, state, 8, 1),
+    BL_MEMBER(bl_motor_state, paper, 8, 1),
+    BL_MEMBER(bl_motor_state, reason, 8, 1),
+};
+const bl_layout bl_motor_state_layout = {motor_state_fields, 5, 13, sizeof(bl_motor_state)};
+
 static const bl_field freeze_fields[] = {
     BL_MEMBER(bl_span, start_ns, 64, 1),
     BL_MEMBER(bl_span, length_ms, 32, 1),
@@ -82,6 +104,15 @@ static const bl_field tuning_fields[] = {
 };
 const bl_layout bl_tuning_layout = {tuning_fields, 4, 68, sizeof(bl_tuning)};
 
+static const bl_field levels_fields[] = {
+    BL_MEMBER(bl_levels, off_q8, 16, 1),
+    BL_MEMBER(bl_levels, on_q8, 16, 1),
+    BL_MEMBER(bl_levels, variance_q16, 16, 1),
+    BL_MEMBER(bl_levels, scale, 8, 1),
+    BL_MEMBER(bl_levels, reserved, 8, 1),
+};
+const bl_layout bl_levels_layout = {levels_fields, 5, 8, sizeof(bl_levels)};
+
 static const bl_field settings_fields[] = {
     BL_MEMBER(bl_settings, number, 32, 1),
     BL_MEMBER(bl_settings, version, 8, 1),
@@ -97,11 +128,17 @@ static const bl_field settings_fields[] = {
     BL_MEMBER(bl_settings, tuning.reserved, 16, 1),
     BL_MEMBER(bl_settings, pseudonym, 8, 32),
     BL_MEMBER(bl_settings, zone, 8, 40),
-    BL_MEMBER(bl_settings, reserved, 8, 16),
+    BL_MEMBER(bl_settings, reserved_start, 8, 2),
+    BL_MEMBER(bl_settings, levels.off_q8, 16, 1),
+    BL_MEMBER(bl_settings, levels.on_q8, 16, 1),
+    BL_MEMBER(bl_settings, levels.variance_q16, 16, 1),
+    BL_MEMBER(bl_settings, levels.scale, 8, 1),
+    BL_MEMBER(bl_settings, levels.reserved, 8, 1),
+    BL_MEMBER(bl_settings, reserved, 8, 6),
     BL_MEMBER(bl_settings, keyed, 8, 1),
     BL_MEMBER(bl_settings, reserved_end, 8, 11),
 };
-const bl_layout bl_settings_layout = {settings_fields, 17, 196, sizeof(bl_settings)};
+const bl_layout bl_settings_layout = {settings_fields, 23, 196, sizeof(bl_settings)};
 
 static const bl_field key_slot_fields[] = {
     BL_MEMBER(bl_key_slot, number, 32, 1),
@@ -321,7 +358,7 @@ static const bl_field info_fields[] = {
     BL_MEMBER(bl_info_message, testing, 1, 1),
     BL_MEMBER(bl_info_message, erasing, 1, 1),
     BL_MEMBER(bl_info_message, has_key, 1, 1),
-    BL_MEMBER(bl_info_message, reserved, 3, 1),
+    BL_MEMBER(bl_info_message, state, 3, 1),
     BL_MEMBER(bl_info_message, pseudonym, 8, 32),
     BL_MEMBER(bl_info_message, zone, 8, 40),
 };

@@ -30,6 +30,8 @@ enum {
     BL_RECORD_FREEZE = 2,
     BL_RECORD_DOSE = 3,
     BL_RECORD_EVENT = 4,
+    BL_RECORD_GAIT = 5,
+    BL_RECORD_MOTOR_STATE = 6,
     BL_RECORD_MARK = 9,
 };
 
@@ -97,6 +99,7 @@ enum {
 
 enum {
     BL_OPTION_RAW = 1,
+    BL_OPTION_PAPER = 2,
 };
 
 enum {
@@ -191,6 +194,21 @@ extern const bl_layout bl_record_head_layout;
 #define BL_MINUTE_BYTES 27U
 extern const bl_layout bl_minute_layout;
 
+/* The gait of one clock minute. It follows the `minute` record if one stride followed another. */
+#define BL_GAIT_BYTES 27U
+extern const bl_layout bl_gait_layout;
+
+/* The belt's own motor state changed. It holds until the next of these; a boot makes it unknown. */
+typedef struct {
+    uint64_t time_ms; /* On the belt's clock */
+    uint32_t period; /* The first minute of the ten that were judged */
+    uint8_t state; /* 0 unknown or not worn, 1 ON, 2 OFF, 3 intermediate */
+    uint8_t paper; /* 1 if it is by the paper's method */
+    uint8_t reason; /* Why it is unknown: 1 no walking, 2 too little data, 3 steady gait; else 0 */
+} bl_motor_state;
+#define BL_MOTOR_STATE_BYTES 13U
+extern const bl_layout bl_motor_state_layout;
+
 /* One freezing episode. */
 #define BL_FREEZE_BYTES 16U
 extern const bl_layout bl_freeze_layout;
@@ -230,6 +248,10 @@ extern const bl_layout bl_event_layout;
 #define BL_TUNING_BYTES 68U
 extern const bl_layout bl_tuning_layout;
 
+/* The wearer's ON and OFF, as the belt has learnt them. 256 is a doubling of the movements' size. */
+#define BL_LEVELS_BYTES 8U
+extern const bl_layout bl_levels_layout;
+
 /* The settings, which are kept across resets. They fill a settings slot up to the checksum. */
 typedef struct {
     uint32_t number; /* The slot's number */
@@ -243,7 +265,9 @@ typedef struct {
     bl_tuning tuning; /* What the belt has learnt about its wearer */
     uint8_t pseudonym[32]; /* The wearer */
     uint8_t zone[40]; /* An IANA name, or an offset as +01:00 */
-    uint8_t reserved[16]; /* Zeros */
+    uint8_t reserved_start[2]; /* Zeros */
+    bl_levels levels; /* The wearer's ON and OFF */
+    uint8_t reserved[6]; /* Zeros */
     uint8_t keyed; /* 1 once the belt has had a key, so that losing the key does not bring back pairing */
     uint8_t reserved_end[11]; /* Zeros */
 } bl_settings;
@@ -510,7 +534,7 @@ typedef struct {
     uint8_t testing; /* In test mode */
     uint8_t erasing; /* An earlier study's pages are still being wiped */
     uint8_t has_key; /* Bluetooth takes only the secure link */
-    uint8_t reserved; /* Zeros */
+    uint8_t state; /* Of the last ten minutes: 0 unknown, 1 ON, 2 OFF, 3 intermediate, 4 not worn */
     uint8_t pseudonym[32]; /* The wearer */
     uint8_t zone[40]; /* An IANA name, or an offset as +01:00 */
 } bl_info_message;

@@ -102,7 +102,7 @@ COLUMNS: dict[str, dict[str, str]] = {
         "state": "on, off, on_dyskinesia or asleep",
     },
     "belt_states": {
-        "time_s": "Start of the period in which the belt's own state changed",
+        "time_s": "Start of the period from which the belt's own state was this",
         "time": "The same as a date and time",
         "state": "What the belt made of it at the time, from the past alone",
         "method": "gait or paper",

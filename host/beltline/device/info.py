@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from beltline.engine.events import STATES
 from beltline.schema import ENUMS, Fields
 
 _RULES = dict(enumerate(("none", "gap", "mode", "set")))
@@ -12,7 +13,8 @@ class Info:
     """Records numbered from `first` up to `end` are held; those below `acknowledged` are safe.
 
     `clock_ns` is UTC only if `clock_is_set`. `rate_hz` is measured against that clock, and is None
-    while no samples come. `room` counts the records that still fit.
+    while no samples come. `room` counts the records that still fit. `state` is the belt's own
+    verdict on the last ten minutes.
     """
 
     serial: str
@@ -40,6 +42,7 @@ class Info:
     testing: bool
     erasing: bool
     has_key: bool = False
+    state: str = "unknown"
 
     @classmethod
     def of(cls, message: Fields) -> "Info":
@@ -63,6 +66,7 @@ class Info:
             full=bool(message["full"]),
             has_passkey=bool(message["has_passkey"]),
             has_key=bool(message["has_key"]),
+            state=dict(enumerate(STATES)).get(message["state"], "unknown"),
             testing=bool(message["testing"]),
             erasing=bool(message["erasing"]),
             **{name: message[name] for name in same},

@@ -10,7 +10,8 @@ from typing import Any
 import pandas as pd
 
 from beltline import outputs
-from beltline.analysis.tables import from_minutes
+from beltline.analysis.rejudge import rejudged
+from beltline.analysis.tables import from_minutes, method_of
 from beltline.device import Record
 from beltline.diary import tables, unworn, warning_text, zone_history
 from beltline.diary.file import FILE_NAME, Correction, DiaryFile, Study
@@ -50,18 +51,27 @@ class Diary:
         tz: str | tzinfo | None = None,
         threshold: float | None = None,
         model: Model | Path | str | None = None,
+        method: str | None = None,
+        calibration: pd.DataFrame | None = None,
     ) -> Result:
-        """Judge the whole diary with one threshold: the one given, or set up, or else tuned on it.
+        """Judge the whole diary. `method`, `threshold` and `calibration` are as in `analyze`.
 
+        Without any of the three, a threshold that the belt was set up with judges it.
         `tz` replaces every zone of the study. `model` is the belt's, if it is not the default.
         """
         model, zone = load_model(model), zone_of(tz)
+        if threshold is None and calibration is None and method != "gait":
+            threshold = self.study.threshold
+        method = method_of(method, threshold, calibration)
         result = tables.judge(
             self.timed,
             [(0, zone)] if zone else self.zones,
-            threshold=self.study.threshold if threshold is None else threshold,
+            threshold=threshold,
             model=model,
+            method=method,
         )
+        if calibration is not None:
+            result = rejudged(result, calibration=calibration)
         warnings = self.warnings(model)
         if tz is None and not (self.study.zone and find_zone(self.study.zone)):
             cause = f"{self.study.zone!r} is unknown here" if self.study.zone else "is not set"
@@ -90,6 +100,7 @@ class Diary:
                     start=None,
                     model=load_model(model),
                     threshold=threshold,
+                    gait=tables.gait_array(own),
                 ).minutes
                 found.append(table.assign(run=len(found) + 1))
         columns = ["run", *(name for name in COLUMNS["minutes"] if name != "start")]
@@ -104,13 +115,18 @@ class Diary:
         tz: str | tzinfo | None = None,
         threshold: float | None = None,
         model: Model | Path | str | None = None,
+        method: str | None = None,
+        calibration: pd.DataFrame | None = None,
     ) -> dict[str, Any]:
         """Write the files that `analyze` writes, and return the summary."""
-        result = self.result(tz=tz, threshold=threshold, model=model)
+        result = self.result(
+            tz=tz, threshold=threshold, model=model, method=method, calibration=calibration
+        )
         path = Path(folder) / UNPLACED_CSV
+        threshold = result.threshold.value if result.method == "paper" else None
         if result.about["unplaced_minutes"]:
             with atomic.replacing(path) as scratch:
-                csvfile.write(self.unplaced(threshold=result.threshold.value, model=model), scratch)
+                csvfile.write(self.unplaced(threshold=threshold, model=model), scratch)
         else:
             path.unlink(missing_ok=True)
         summary = outputs.write(result, folder)

@@ -7,11 +7,12 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pandas as pd
 
+from beltline.analysis.rejudge import rejudged
 from beltline.analysis.tables import from_minutes
 from beltline.device import Record
 from beltline.device.records import RECORD_BYTES
 from beltline.diary import event_text, marks, zone_history
-from beltline.diary.utc_times import Timed, logged, minute_of
+from beltline.diary.utc_times import MS_NS, Timed, logged, minute_of
 from beltline.diary.zone_history import Zones
 from beltline.engine import events
 from beltline.engine.events import MINUTE_NS, Records
@@ -25,7 +26,9 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _REPEATED_WITHIN_MINUTES = 2
 
 
-def judge(timed: Timed, zones: Zones, *, threshold: float | None, model: Model) -> Result:
+def judge(
+    timed: Timed, zones: Zones, *, threshold: float | None, model: Model, method: str | None = None
+) -> Result:
     """Judge all the minutes together, and make a table of each other kind of record.
 
     Args:
@@ -33,6 +36,7 @@ def judge(timed: Timed, zones: Zones, *, threshold: float | None, model: Model) 
         zones: The wearer's zones.
         threshold: A clinician's, in m/s²; None to tune one.
         model: Whose rules judge the minutes.
+        method: `gait` or `paper`. By default the first, unless there is a threshold.
     """
     minutes, doubled = minute_array(timed)
     origin_ns = _origin_ns(timed, minutes)
@@ -47,6 +51,8 @@ def judge(timed: Timed, zones: Zones, *, threshold: float | None, model: Model) 
         freezes=_freezes(timed),
         model=model,
         threshold=threshold,
+        gait=gait_array(timed),
+        method=method,
     )
     marked = marks.standing(timed)
     doses = [(time, record.fields["label"]) for time, record in _doses(timed)]
@@ -58,8 +64,16 @@ def judge(timed: Timed, zones: Zones, *, threshold: float | None, model: Model) 
         f"{counted(doubled, 'minute')} of the clock had more than one record, from a "
         "restart or a change of the clock: the fullest counts, or else the latest"
     )
-    return replace(
+    states = _belt_states(timed)
+    result = replace(
         result,
+        belt_states=_timed_table(
+            states,
+            origin_ns,
+            start,
+            state=[events.STATES[r.fields["state"] % len(events.STATES)] for _, r in states],
+            method=["paper" if r.fields["paper"] else "gait" for _, r in states],
+        ),
         doses=_timed_table(doses, origin_ns, start, label=[label for _, label in doses]),
         feelings=_timed_table(felt, origin_ns, start, state=[what for _, what in felt]),
         events=_timed_table(
@@ -72,6 +86,7 @@ def judge(timed: Timed, zones: Zones, *, threshold: float | None, model: Model) 
         about=result.about | zone_history.about(zones, origin_ns),
         warnings=[*[twice] * bool(doubled), *result.warnings],
     )
+    return rejudged(result) if doses else result
 
 
 def minute_array(timed: Timed) -> tuple[Records, int]:
@@ -90,6 +105,24 @@ def minute_array(timed: Timed) -> tuple[Records, int]:
         minutes[name] = column
     minutes["minute"] = numbers
     return minutes, len(doubled)
+
+
+def gait_array(timed: Timed) -> Records:
+    """The gait records, in the order made."""
+    found = placed(timed, "gait")
+    gait = np.zeros(len(found), events.GAIT)
+    for name, column in columns([record for _, record in found], "gait").items():
+        gait[name] = column
+    gait["minute"] = [minute_of(time) for time, _ in found]
+    return gait
+
+
+def _belt_states(timed: Timed) -> list[tuple[int, Record]]:
+    """Each with the start of the period that it judges, which is before it was stored."""
+    return [
+        (time - record.fields["time_ms"] * MS_NS + record.fields["period"] * MINUTE_NS, record)
+        for time, record in placed(timed, "motor_state")
+    ]
 
 
 def placed(timed: Timed, kind: str) -> list[tuple[int, Record]]:

@@ -22,7 +22,10 @@ from beltline.schema import STRUCTS, Fields
 from beltline.util.text import counted
 
 _UNSTORED = 0xFFFFFFFF
-_FIELDS = [field.name for field in STRUCTS["minute"].fields]
+
+
+def _fields(event: np.void, kind: str) -> Fields:
+    return {field.name: event[field.name].tolist() for field in STRUCTS[kind].fields}
 
 
 @dataclass(frozen=True)
@@ -87,8 +90,11 @@ class _Replay:
             self._recall(body)
 
     def next_minute(self) -> Fields | None:
-        for minute in self._core.take()["minutes"]:
-            self._waiting.append({name: minute[name].tolist() for name in _FIELDS})
+        """The fields of its `minute` record, and under `gait` those of its gait record or None."""
+        found = self._core.take()
+        gait = {int(event["minute"]): _fields(event, "gait") for event in found["gait"]}
+        for minute in found["minutes"]:
+            self._waiting.append(_fields(minute, "minute") | {"gait": gait.get(minute["minute"])})
         return self._waiting.popleft() if self._waiting else None
 
     def _recall(self, memory: bytes) -> None:
@@ -118,14 +124,21 @@ def replayed_minutes(
                 yield STRUCTS["raw_minute"].unpack(body)["record"], replay.next_minute()
 
 
-def _difference(record: Record, replayed: Fields | None) -> str | None:
+def _difference(record: Record, following: Record | None, replayed: Fields | None) -> str | None:
+    """The gait record that follows a minute is compared with it. Released belts store none."""
     if record.kind != "minute":
         return f"record {record.number}: it should be a minute, and is a {record.kind}"
     if replayed is None:
         return f"{_when(record)}: the signal makes no minute there"
-    for name, value in replayed.items():
-        if record.fields[name] != value:
-            return f"{_when(record)}: {name} is {record.fields[name]}, and replays as {value}"
+    pairs = [(record.fields, replayed)]
+    if following and following.kind == "gait":
+        if replayed["gait"] is None:
+            return f"{_when(record)}: the signal makes no gait record there"
+        pairs.append((following.fields, replayed["gait"]))
+    for stored, again in pairs:
+        for name, value in stored.items():
+            if again[name] != value:
+                return f"{_when(record)}: {name} is {value}, and replays as {again[name]}"
     return None
 
 
@@ -161,7 +174,7 @@ def verify(
         for number, minute in replayed_minutes(blocks_of(files, notes), model):
             if number not in records:
                 undownloaded += number != _UNSTORED
-            elif difference := _difference(records[number], minute):
+            elif difference := _difference(records[number], records.get(number + 1), minute):
                 break
             else:
                 unchecked.pop(number, None)
