@@ -174,6 +174,8 @@ def _read_table(path: Path, saved: dict[str, Any], clock: Clock) -> pd.DataFrame
     for name, kind in types.items():
         if kind == "time":
             table[name] = clock.times(table[f"{name}_s"])
+        elif name == "reason":
+            table[name] = table[name].fillna("")
         elif kind == "text":
             words = table[name].dropna().unique()
             table[name] = table[name].map({word: csvfile.unguard(word) for word in words})

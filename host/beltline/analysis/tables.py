@@ -167,7 +167,7 @@ def period_table(periods: Records, origin_ns: int, clock: Clock) -> pd.DataFrame
             "recorded_minutes": ints(periods["recorded_minutes"]),
             "worn_minutes": ints(periods["worn_minutes"]),
             "off_probability": np.full(len(periods), np.nan),
-            "reason": np.where(states == state.STATE_UNKNOWN, "no_walking", np.array(None)),
+            "reason": named(ints(states == state.STATE_UNKNOWN), ("", "no_walking")),
             "gait_index": np.full(len(periods), np.nan),
             "calibrating": np.zeros(len(periods), dtype=bool),
             "paper_state": named(states, events.STATES),
@@ -191,7 +191,7 @@ def judged(
             "record for longer, or give --threshold"
         )
     periods = periods.assign(gait_index=by_gait.periods["gait_index"])
-    periods.loc[periods["reason"].notna() & periods["gait_index"].notna(), "reason"] = (
+    periods.loc[(periods["reason"] != "") & periods["gait_index"].notna(), "reason"] = (
         "too_little_data"
     )
     return replace(by_gait, method="paper", minutes=by_paper.minutes, periods=periods)

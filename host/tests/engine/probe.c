@@ -50,16 +50,25 @@ static void keep(void *context, bl_event_kind kind, const void *event, uint32_t 
     memcpy((*next)++, event, size);
 }
 
-/* The periods of minutes that have their verdicts. Returns how many there are. */
-int32_t periods_of(const bl_minute *minutes, uint32_t count, bl_period *periods) {
+/* The periods of minutes that have their verdicts. Returns how many there are. `gait` is NULL or
+ * has a row for each minute, and `levels` are the belt's before and after. */
+int32_t periods_by_gait(const bl_minute *minutes, const bl_gait_minute *gait, uint32_t count,
+                        const bl_gait_weights *weights, bl_levels *levels, bl_period *periods) {
+    bl_motor motor = {.levels = *levels, .weights = weights};
     bl_period *next = periods;
     const bl_sink sink = {keep, (void *)&next};
     bl_state state = {0};
     for (uint32_t n = 0; n < count; n++) {
-        bl_state_minute(&state, &minutes[n], &sink);
+        const bool walked = gait != NULL && gait[n].strides > 0U;
+        bl_state_minute(&state, &motor, &minutes[n], walked ? &gait[n] : NULL, &sink);
     }
-    bl_state_close(&state, &sink);
+    bl_state_close(&state, &motor, &sink);
+    *levels = motor.levels;
     return (int32_t)(next - periods);
+}
+
+int32_t periods_of(const bl_minute *minutes, uint32_t count, bl_period *periods) {
+    return periods_by_gait(minutes, NULL, count, NULL, &(bl_levels){0}, periods);
 }
 
 int32_t judge(bl_minute *minutes, uint32_t count, bl_tuning *tuning, bl_period *periods) {

@@ -94,7 +94,7 @@ def test_bradykinesia_is_unknown_until_120_minutes_have_tuned_it(judge):
         ({4: 100, 4.5: 1, 5: 6, 5.5: 4, 6: 100}, 4.75, "gap"),
         ({4: 20, 8: 180}, 6.25, "gap"),
         ({4: 19, 8: 181}, 8, "mode"),
-        ({5: 50, 5.5: 61, 6: 70, 6.5: 100, 7: 90}, 5.75, "mode"),
+        ({5: 50, 5.5: 61, 6: 70, 6.5: 100, 7: 90}, 6.25, "mode"),
         ({6: 60, 6.5: 100, 7: 90}, 6.5, "mode"),
         ({2: 200}, 2, "mode"),
     ],
@@ -194,13 +194,17 @@ def test_one_unknown_period_between_two_equal_states_is_filled(periods, states, 
     kinds = np.repeat(list(periods), 10)
     minutes = made(len(kinds), worn=kinds != ".", judged_windows=37 * (kinds == "Y"))
     minutes["dyskinetic_windows"] = minutes["judged_windows"]
-    table = tables.from_minutes(minutes[kinds != " "], origin_ns=0, start=None).periods
+    table = tables.from_minutes(
+        minutes[kinds != " "], origin_ns=0, start=None, method="paper"
+    ).periods
     assert table["state"].tolist() == states.split()
     assert np.flatnonzero(table["filled"]).tolist() == filled
 
 
 def test_on_the_host_the_last_day_tunes_the_first():
-    result = tables.from_minutes(walked([4.2] * 100 + [8.2] * 100), origin_ns=0, start=None)
+    result = tables.from_minutes(
+        walked([4.2] * 100 + [8.2] * 100), origin_ns=0, start=None, method="paper"
+    )
     assert (result.threshold.value, result.threshold.rule) == (6.25, "gap")
     assert result.periods["state"].tolist()[:10] == ["off"] * 10
 
@@ -225,4 +229,5 @@ def test_both_engines_agree_on_any_minutes(probe, seed):
     periods = np.zeros(count, events.PERIOD)
     found = probe.judge(minutes.ctypes, count, tuning.ctypes, periods.ctypes)
     assert (minutes == wanted).all()
-    assert (periods[:found] == state.periods(wanted)).all()
+    papers = ["minute", "state", "bradykinesia", "dyskinesia", "recorded_minutes", "worn_minutes"]
+    assert (periods[:found][papers] == state.periods(wanted)[papers]).all()

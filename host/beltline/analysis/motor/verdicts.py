@@ -69,6 +69,6 @@ def with_states(
             bradykinesia=slow.astype(object),
             filled=~np.isnan(off) & ~walked & ~dyskinetic,
             off_probability=off.round(4),
-            reason=np.where(state == "unknown", reason.astype(object), None),
+            reason=np.where(state == "unknown", reason, "").astype(object),
         ),
     )
