@@ -13,8 +13,7 @@
 
 /* Evidence is the natural logarithm of the odds of OFF, in q8. */
 #define SURE_Q8 355           /* odds of 4 to 1 */
-#define MOST_EVIDENCE_Q8 1024 /* from one period: less than it takes to leave a state and return   \
-                               */
+#define MOST_EVIDENCE_Q8 1024 /* from one period: less than a change and its return cost */
 #define CHANGE_COST_Q8 1280   /* over the periods passed plus one: a mean stay of two hours */
 #define LEAST_GAIN_Q8 1024    /* above the host's, since the belt asks again every ten minutes */
 #define HALF_LN_2_Q8 89
