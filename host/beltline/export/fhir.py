@@ -1,10 +1,11 @@
-"""A FHIR R4 bundle: the wearers, the devices, and an Observation for each day and measure."""
+"""A FHIR R4 bundle: a study, its wearers and belts, and an Observation for each day and measure."""
 
 import uuid
 from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
 
+from beltline.errors import BeltlineError
 from beltline.report.document import DISCLAIMER
 from beltline.result import Result
 from beltline.summary import formatting, summarise
@@ -16,6 +17,8 @@ Json = dict[str, Any]
 # The codes below are ours, and never change meaning. This names their system, and seeds every id.
 _NAMESPACE = uuid.UUID("6f1d6c0e-8a53-4b1f-9d0c-3b7f2a41c5e9")
 CODE_SYSTEM = _NAMESPACE.urn
+_UNNAMED_STUDY = {"id": str(uuid.uuid5(_NAMESPACE, "study")), "name": "Unnamed study"}
+_PARTIAL_H = 1 / 6  # A day that lacks a ten-minute period is partial.
 _HL7 = "http://terminology.hl7.org/CodeSystem"
 _MEASURES = {
     "worn_h": ("worn-time", "Time worn", "h"),
@@ -32,14 +35,49 @@ _MEASURES = {
 _STEPS_LOINC = {"system": "http://loinc.org", "code": "55423-8"}  # Steps in an unspecified time.
 
 
-def bundle(named: Sequence[tuple[str, Result]]) -> Json:
+class Bundle:
+    """Makes the entries of one bundle, result by result, each resource once.
+
+    Args:
+        study: The name of the study of results that are not from a study's folder.
+    """
+
+    def __init__(self, study: str | None = None) -> None:
+        self._study = None
+        if study:
+            self._study = {"id": str(uuid.uuid5(_NAMESPACE, f"study {study}")), "name": study}
+        self._made: set[str] = set()
+
+    def add(self, person: str, result: Result) -> Iterator[Json]:
+        """The entries that a result with a start time adds.
+
+        Raises:
+            BeltlineError: If an earlier result has given the same person's same Observations.
+        """
+        for resource in _resources(person, result, result.about.get("study") or self._study):
+            if resource["id"] not in self._made:
+                self._made.add(resource["id"])
+                yield _entry(resource)
+            elif resource["resourceType"] == "Observation":
+                raise BeltlineError(
+                    f"two results for {person} cover the same time, and FHIR would keep only one: "
+                    "leave one out, or name their wearers with PERSON=PATH"
+                )
+
+
+def bundle(named: Sequence[tuple[str, Result]], study: str | None = None) -> Json:
     """Of results that have a start time. A day exported again keeps its Observations' ids."""
-    resources = [_code_system()]
-    for person, result in named:
-        resources += _resources(person, result)
-    unique = {resource["id"]: resource for resource in resources}
-    entries = [{"fullUrl": f"urn:uuid:{key}", "resource": one} for key, one in unique.items()]
-    return {"resourceType": "Bundle", "type": "collection", "entry": entries}
+    maker = Bundle(study)
+    entries = [entry for person, result in named for entry in maker.add(person, result)]
+    return {
+        "resourceType": "Bundle",
+        "type": "collection",
+        "entry": [_entry(_code_system()), *entries],
+    }
+
+
+def _entry(resource: Json) -> Json:
+    return {"fullUrl": f"urn:uuid:{resource['id']}", "resource": resource}
 
 
 def _resource(kind: str, *identity: object, **fields: Any) -> Json:
@@ -78,13 +116,35 @@ def _value(day: Json, column: str) -> Json:
     return {"valueQuantity": quantity | {"system": "http://unitsofmeasure.org", "code": unit}}
 
 
+def _span_s(clock: Clock, day: Json) -> tuple[float, float]:
+    spans = clock.spans_s((date.fromisoformat(day["date"]) - date(1970, 1, 1)).days)
+    return spans[0][0], spans[-1][1]
+
+
 def _effective(clock: Clock, day: Json) -> Json:
     """FHIR allows no time of day without a zone, so such a day is given as its date alone."""
     if clock.zone is None:
         return {"effectiveDateTime": day["date"]}
-    number = (date.fromisoformat(day["date"]) - date(1970, 1, 1)).days
-    first, last = clock.times([clock.midnight_s(number), clock.midnight_s(number + 1) - 1])
+    first_s, end_s = _span_s(clock, day)
+    first, last = clock.local_times([first_s, end_s - 1])
     return {"effectivePeriod": {"start": first.isoformat(), "end": last.isoformat()}}
+
+
+def _status(clock: Clock, day: Json, last_s: float) -> str:
+    """A day's totals are final once the day is over, and all of it was recorded."""
+    over = _span_s(clock, day)[1] <= last_s + 1
+    return "final" if over and day["not_recorded_h"] < _PARTIAL_H else "preliminary"
+
+
+def _belt(about: Json, clock: Clock, day: Json) -> Json:
+    """Of a wearer's several belts, the one that gave most of the day."""
+    first_s, end_s = _span_s(clock, day)
+    belts: list[Json] = about.get("belts") or []
+    return max(
+        belts,
+        key=lambda belt: min(belt["end_s"], end_s) - max(belt["start_s"], first_s),
+        default=about,
+    )
 
 
 def _device(about: Json) -> Json:
@@ -104,25 +164,54 @@ def _device(about: Json) -> Json:
     )
 
 
-def _resources(person: str, result: Result) -> Iterator[Json]:
-    summary, clock = summarise(result), Clock(result.start)
-    patient = _resource("Patient", person, identifier=[{"value": formatting.printable(person)}])
-    device = _device(summary["about"])
-    yield from (patient, device)
+def _enrolment(person: str, study: Json | None) -> tuple[Json, Json, Json]:
+    """A pseudonym names a person only within its study, whose id is therefore its system."""
+    named = study or _UNNAMED_STUDY
+    system = f"urn:uuid:{named['id']}"
+    identifier = [{"system": system, "value": formatting.printable(person)}]
+    patient = _resource("Patient", person, *[named["id"]] * bool(study), identifier=identifier)
+    research = _resource(
+        "ResearchStudy",
+        named["id"],
+        identifier=[{"system": "urn:ietf:rfc:3986", "value": system}],
+        title=formatting.printable(named["name"]),
+        status="active",
+    )
+    subject = _resource(
+        "ResearchSubject",
+        patient["id"],
+        identifier=identifier,
+        status="on-study",
+        study=_reference(research),
+        individual=_reference(patient),
+    )
+    return patient, research, subject
+
+
+def _resources(person: str, result: Result, study: Json | None) -> Iterator[Json]:
+    summary, clock = summarise(result), Clock.of(result)
+    patient, *enrolment = _enrolment(person, study)
+    yield from (patient, *enrolment)
+    # A study has one record for each wearer, whose start moves when an earlier diary is added.
+    scope = [study["id"]] if study else []
+    scope += [] if "study" in result.about else [summary["start"]]
     category = {"coding": [{"system": f"{_HL7}/observation-category", "code": "activity"}]}
+    last_s = result.minutes["start_s"].max() + 60
     for day in summary["days"]:
+        yield (device := _device(_belt(summary["about"], clock, day)))
+        status, effective = _status(clock, day, last_s), _effective(clock, day)
         for column in _MEASURES:
             # A total means little without the time in which it could be seen.
             context = [other for other in ("worn_h", "judged_h") if other != column]
             yield _resource(
                 "Observation",
-                *(person, summary["start"], day["date"], column),
-                status="final",
+                *(person, *scope, day["date"], column),
+                status=status,
                 category=[category],
                 code=_code(column),
                 subject=_reference(patient),
                 device=_reference(device),
-                **_effective(clock, day),
+                **effective,
                 **_value(day, column),
                 method={
                     "text": "Waist accelerometer; fluency threshold "

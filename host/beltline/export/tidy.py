@@ -1,6 +1,6 @@
 """Several results as one set of tables, each row naming its person and recording."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,7 @@ _SHARED = {
 }
 _RECORDING_COLUMNS = {
     "source": "The file that was analysed or downloaded",
-    "zone": "The wearer's time zone; empty if unknown",
+    "zone": "The wearer's time zone at the start; empty if unknown",
     "threshold": "The fluency that parts slow gait from normal, m/s²; empty if none was tuned",
     "threshold_rule": "gap, mode, set or none",
     "model": "The model's name",
@@ -30,7 +30,7 @@ _RECORDING_COLUMNS = {
     "serial": "The belt's serial number",
     "firmware": "The belt's firmware",
     "unplaced_minutes": "Minutes recorded while the time was unknown, which are in no table",
-    "warnings": "What was left out or doubted",
+    "warnings": "What was left out, doubted or corrected",
 }
 _MEANINGS = COLUMNS | {"days": DAY_COLUMNS, "recordings": _RECORDING_COLUMNS}
 _UNITS = {"s": "s", "h": "h", "min": "min", "percent": "%", "hz": "Hz", "spm": "1/min"}
@@ -44,22 +44,17 @@ _UNIT_OF = {name: unit for unit, names in _SAME_UNIT.items() for name in names}
 _TYPES = {"b": "boolean", "i": "integer", "u": "integer", "f": "number", "M": "datetime"}
 
 
-def tables(named: Sequence[tuple[str, Result]], signal: bool) -> dict[str, pd.DataFrame]:
-    """`recordings`, `days` and the results' own tables; the bulky ones only with `signal`."""
-    parts: dict[str, list[pd.DataFrame]] = {}
-    for number, (person, result) in enumerate(named, 1):
-        own = {"recordings": _recording(result), "days": days(result)}
-        own |= {name: getattr(result, name) for name in DIARY_TABLES + SIGNAL_TABLES * signal}
-        for name, frame in own.items():
-            frame = _with_local_time(frame.drop(columns=["start", "time"], errors="ignore"), result)
-            frame.insert(0, "recording", number)
-            frame.insert(0, "person", person)
-            parts.setdefault(name, []).append(frame)
-    joined = {
-        name: pd.concat([one for one in frames if len(one)] or frames[:1], ignore_index=True)
-        for name, frames in parts.items()
-    }
-    return joined | {"recordings": joined["recordings"].drop(columns="start_s")}
+def tables_of(
+    number: int, person: str, result: Result, signal: bool
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """A result's rows of `recordings`, `days` and its own tables; the bulky ones with `signal`."""
+    own = {"recordings": _recording(result), "days": days(result)}
+    own |= {name: getattr(result, name) for name in DIARY_TABLES + SIGNAL_TABLES * signal}
+    for name, frame in own.items():
+        frame = _with_local_time(frame.drop(columns=["start", "time"], errors="ignore"), result)
+        frame.insert(0, "recording", number)
+        frame.insert(0, "person", person)
+        yield name, frame.drop(columns="start_s") if name == "recordings" else frame
 
 
 def dictionary(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
@@ -97,7 +92,7 @@ def _recording(result: Result) -> pd.DataFrame:
         "serial": about.get("serial"),
         "firmware": about.get("firmware"),
         "unplaced_minutes": about.get("unplaced_minutes") or 0,
-        "warnings": " | ".join(result.warnings) or None,
+        "warnings": " | ".join([*result.warnings, *about.get("corrections", ())]) or None,
     }
     numbers = {"start_s": "float", "threshold": "float", "unplaced_minutes": "int"}
     return pd.DataFrame([row]).astype(dict.fromkeys(row, "string") | numbers)
@@ -107,8 +102,8 @@ def _with_local_time(frame: pd.DataFrame, result: Result) -> pd.DataFrame:
     """Wall clock and offset apart, so that recordings from any zones, or none, share a column."""
     for name in ("start", "time"):
         if f"{name}_s" in frame:
-            times = Clock(result.start).times(frame[f"{name}_s"])
-            wall = times.tz_localize(None)
+            clock = Clock.of(result)
+            times, wall = clock.times(frame[f"{name}_s"]), clock.wall_times(frame[f"{name}_s"])
             offset = np.full(len(times), np.nan)
             if times.tz is not None:
                 offset = np.asarray((wall - times.tz_convert(None)).total_seconds()) / 60
