@@ -16,7 +16,7 @@ if TYPE_CHECKING:  # A process whose memory is measured must not import the data
     from beltline_measure.bench.signals import Signals
 
 QUICK = ("window", "firmware", "battery", "host", "streaming", "link")
-SLOW = ("reading", "training")
+SLOW = ("reading", "training", "study")
 ALWAYS = ("window_ratio_to_cmsis", "instructions_per_s_walking", "battery_days_estimate")
 """Keys that the JSON holds even if they were not measured: they are then null."""
 FORMAT, VERSION = "beltline-bench", 1

@@ -6,6 +6,7 @@
 
 /* Where the STM32's calendar starts after a power loss: the year 2000. */
 #define POWER_ON_NS 946684800000000000
+#define MINUTE_NS 60000000000
 
 void bl_sim_boot(bl_port *port, uint8_t cause) {
     const bool random_works = (port->broken_parts & BL_PART_RANDOM) == 0;
@@ -23,6 +24,15 @@ void bl_sim_boot(bl_port *port, uint8_t cause) {
     port->powered = true;
     bl_sim_age_flash(port);
     bl_app_boot(&port->app, port, &bl_default_model, &boot);
+}
+
+void bl_sim_record(bl_port *port, const void *minutes, uint32_t count) {
+    const bl_sink sink = port->app.core.sink;
+    for (uint32_t i = 0; i < count; i++) {
+        const bl_minute *minute = (const bl_minute *)minutes + i;
+        port->clock_ns = ((int64_t)minute->minute + 1) * MINUTE_NS;
+        sink.emit(sink.context, BL_EVENT_MINUTE, minute, sizeof *minute);
+    }
 }
 
 int64_t bl_port_clock_ns(bl_port *port) {

@@ -73,6 +73,8 @@ void bl_sim_load(bl_port *port, const uint8_t *image);
 void bl_sim_load_keys(bl_port *port, const uint8_t *image);
 /* Boots with the firmware's own model. BL_CAUSE_POWER loses the clock. */
 void bl_sim_boot(bl_port *port, uint8_t cause);
+/* Hands the recorder `count` of bl_minute as if the core had made them, each at its end. */
+void bl_sim_record(bl_port *port, const void *minutes, uint32_t count);
 /* cffi: end */
 
 /* Weak cells decay a step. */

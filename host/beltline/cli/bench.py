@@ -24,10 +24,10 @@ def bench(
         typer.Option(
             metavar="NAMES",
             help="Run just these: window, firmware, battery, host, streaming, link, reading, "
-            "training. Repeat it or use commas.",
+            "training, study. Repeat it or use commas.",
         ),
     ] = None,
-    slow: Annotated[bool, typer.Option("--slow", help="Add reading and training.")] = False,
+    slow: Annotated[bool, typer.Option("--slow", help="Add reading, training and study.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not text.")] = False,
     strict: Annotated[
         bool, typer.Option("--strict", help="Exit 1 if a target is missed or not measured.")

@@ -13,7 +13,7 @@ app = typer.Typer()
 Results = Annotated[
     list[str],
     Argument(
-        metavar="[PERSON=]SOURCE...", help="Diary files, analysis folders, or a cohort's folder."
+        metavar="[PERSON=]SOURCE...", help="Diaries, analyses, or the folder of a cohort or study."
     ),
 ]
 Doses = Annotated[
@@ -30,7 +30,9 @@ Limit = float | None
 
 @app.command()
 def report(
-    source: Annotated[Path, Argument(help="A diary file, or the folder of an analysis.")],
+    source: Annotated[
+        Path, Argument(help="A diary file, or the folder of an analysis or a study.")
+    ],
     after: Annotated[Path | None, Argument(help="A later one, to compare with the first.")] = None,
     out: Annotated[
         Path | None,
@@ -64,7 +66,7 @@ def report(
     repeated_hour: RepeatedHour = None,
     encoding: Encoding = None,
 ) -> None:
-    """Make the report of a recording, or compare two."""
+    """Make the report of a recording or of each wearer of a study, or compare two."""
     from beltline.annotations import Reading
     from beltline.report import Limits
     from beltline.workflows import report_command
@@ -135,6 +137,10 @@ def export(
     signal: Annotated[
         bool, Option("--signal", help="Add the windows, steps, strides and freeze scores.")
     ] = False,
+    study: Annotated[
+        str | None,
+        Option(metavar="NAME", help="The study, for FHIR. A study's folder has its own."),
+    ] = None,
     doses: Doses = None,
     tz: TableTz = None,
     date_order: DateOrder = None,
@@ -148,8 +154,10 @@ def export(
     named = sources.open_named(results)
     if doses:
         reading = annotations.Reading(tz, date_order, repeated_hour, encoding)
-        named = [(name, annotations.with_doses(one, doses, reading, name)) for name, one in named]
-    written = export.write(named, out, formats=formats or (), signal=signal)
+        named = sources.lazily(named).changed(
+            lambda name, one: annotations.with_doses(one, doses, reading, name)
+        )
+    written = export.write(named, out, formats=formats or (), signal=signal, study=study)
     print(f"Wrote to {out}: {', '.join(path.name for path in written)}")
     if not formats and out / "fhir.json" not in written:
         print("No FHIR bundle: it needs dates, and a recording has no start time.")

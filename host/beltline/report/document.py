@@ -46,11 +46,15 @@ class Legend:
 
 @dataclass(frozen=True)
 class Table:
-    """The first `labels` columns are words, the rest figures."""
+    """The first `labels` columns are words, the rest figures.
+
+    On a page, a row whose first cell is in `links` leads to that relative address.
+    """
 
     head: list[str]
     rows: list[list[str]]
     labels: int = 1
+    links: dict[str, str] = field(default_factory=dict)
 
 
 Block = Text | Tiles | Points | Legend | Table | Figure

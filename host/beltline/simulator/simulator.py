@@ -12,6 +12,7 @@ from beltline._simulator import ffi, lib
 from beltline.analysis import feed
 from beltline.device import Belt, Key, LinkLost, provisioning
 from beltline.device.bluetooth import NAME_PREFIX
+from beltline.engine import events
 from beltline.engine.operations import Counts
 from beltline.errors import BeltlineError
 from beltline.recording import Recording, Stream
@@ -135,6 +136,15 @@ class Simulator:
         """Wear a whole recording, then stop in good order."""
         for _ in self.wearing(recording):
             pass
+
+    def record(self, minutes: events.Records) -> None:
+        """Store ready-made minutes, as `events.MINUTE`, without the time of computing them.
+
+        The clock goes to the end of each minute.
+        """
+        minutes = np.ascontiguousarray(minutes, events.MINUTE)
+        lib.bl_sim_record(self.port, ffi.from_buffer(minutes), len(minutes))
+        self._poll()
 
     def wearing(
         self, recording: Recording | Stream, *, now: bool = False, piece_s: float = 10

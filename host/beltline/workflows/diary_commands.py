@@ -5,13 +5,14 @@ from datetime import datetime, tzinfo
 from pathlib import Path
 from typing import Any, Literal
 
-from beltline import diary, outputs, summary
+from beltline import diary, outputs, study, summary
 from beltline.diary import corrections, event_text, folder
 from beltline.diary.utc_times import Run
 from beltline.errors import BeltlineError
 from beltline.summary.formatting import printable
 from beltline.util import zones
 from beltline.util.text import aligned
+from beltline.workflows import study_commands
 
 _PLACED_BY = {
     "belt": "the belt's clock",
@@ -37,6 +38,14 @@ class Request:
 
 
 def rebuild(path: Path, **options: Any) -> None:
+    if study.is_study(path):
+        if any(value is not None for value in options.values()):
+            raise BeltlineError(
+                "a study takes zones and thresholds from its roster, and its model from `study "
+                "init`: leave out --tz, --threshold and --model"
+            )
+        study_commands.status(path, everything=True)
+        return
     written = diary.rebuild(path, **options)
     print(summary.describe(written))
     print(f"Report: {(path if path.is_dir() else path.parent) / outputs.REPORT}")
@@ -62,6 +71,8 @@ def _write_again(path: Path) -> None:
         folder.mark_stale(path.parent)
         diary.rebuild(path)
         print(f"Report: {path.parent / outputs.REPORT}")
+    if study.is_study(above := path.absolute().parent.parent.parent):
+        print(f"Page: {study_commands.write_page(study_commands.refreshed(above))}")
 
 
 def _correction(found: diary.Diary, request: Request) -> corrections.Correction | None:

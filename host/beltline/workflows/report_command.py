@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from beltline import report
 from beltline.analysis.rejudge import with_threshold
@@ -27,6 +28,13 @@ def run(
     reading: Reading,
 ) -> str:
     """Returns what to print."""
+    if any(map(sources.is_study, paths)):
+        if len(paths) > 1 or wrist:
+            raise BeltlineError("a study is reported alone: name a folder in its wearers/ instead")
+        if out and out.suffix.lower() in (".html", ".htm", ".pdf"):
+            raise BeltlineError("a study has a report for each wearer: give --out a folder")
+        options = {"pdf": pdf, "paper": paper, "doses": doses, "threshold": threshold}
+        return _of_study(paths[0], out, **options, limits=limits, reading=reading)
     if pdf and len(paths) > 1 and paths[-1].suffix.lower() == ".pdf":  # As in `--pdf visit.pdf`.
         *paths, named = paths
         targets = [*(_targets(paths, out, pdf=False) if out else ()), named]
@@ -45,6 +53,24 @@ def run(
             report.write_comparison(results[0], results[1], target, limits=limits, paper=paper)
     summaries = [describe(summarise(result, limits)) for result in results]
     return "\n\n".join([*summaries, "\n".join(f"Report: {target}" for target in targets)])
+
+
+def _of_study(path: Path, out: Path | None, **options: Any) -> str:
+    from beltline.workflows import study_commands
+
+    wearers, lines = study_commands.refreshed(path), []
+    for wearer in wearers.shares:
+        folder = wearers.study.wearer_path(wearer)
+        targets = _targets([folder], out and out / f"{folder.name}.html", options["pdf"])
+        result = wearers.result(wearer)
+        if options["threshold"] is not None:
+            result = with_threshold(result, options["threshold"])
+        if options["doses"]:
+            result = with_doses(result, options["doses"], options["reading"], wearer)
+        for target in targets:
+            report.write(result, target, limits=options["limits"], paper=options["paper"])
+            lines.append(f"Report: {target}")
+    return "\n".join([*lines, f"Page: {study_commands.write_page(wearers)}"])
 
 
 def _wrist_lanes(path: Path, results: Sequence[Result]) -> list[report.Lane]:
