@@ -29,9 +29,8 @@ def current(board: str = "sensortile", toolchain: str | None = None) -> Path:
     return build(board, toolchain=_compiler(toolchain)).elf
 
 
-@functools.cache
-def released(board: str = "sensortile", toolchain: str | None = None) -> Path:
-    """The ELF file of the release. Skips the test in a checkout that lacks its commit."""
+def released_firmware() -> Path:
+    """The release's `firmware` folder. Skips the test in a checkout that lacks its commit."""
     clone = describe().root
     root = clone / ".cache" / f"release-{RELEASE}"
     if not root.is_dir():
@@ -47,4 +46,11 @@ def released(board: str = "sensortile", toolchain: str | None = None) -> Path:
                 files.extractall(Path(scratch, "tree"))
             with suppress(OSError):  # another process was faster
                 Path(scratch, "tree").rename(root)
-    return build(board, toolchain=_compiler(toolchain), description=describe(root)).elf
+    return root / "firmware"
+
+
+@functools.cache
+def released(board: str = "sensortile", toolchain: str | None = None) -> Path:
+    """The ELF file of the release."""
+    description = describe(released_firmware().parent)
+    return build(board, toolchain=_compiler(toolchain), description=description).elf

@@ -1,15 +1,10 @@
 """Writing an image to a board over SWD, with pyOCD."""
 
-import subprocess
-import sys
-from importlib.util import find_spec
 from pathlib import Path
-
-from beltline.errors import BeltlineError
 
 
 def upload_arguments(elf: Path, probe: str | None = None) -> list[str]:
-    """pyOCD's arguments. It erases only the pages that it writes, so the diary stays."""
+    """Arguments for pyOCD's own command, which writes the image and does not carry a store over."""
     return [
         "flash",
         "--target=stm32l475xg",  # built into pyOCD; the L476 adds only an LCD controller
@@ -24,11 +19,7 @@ def upload_arguments(elf: Path, probe: str | None = None) -> list[str]:
 
 
 def upload(elf: Path, probe: str | None = None) -> None:
-    """Flash the HEX file beside `elf`, through the probe with that id or the only one there is."""
-    if find_spec("pyocd") is None:
-        raise BeltlineError("flashing needs pyOCD: install it with `pip install pyocd`")
-    command = [sys.executable, "-m", "pyocd", *upload_arguments(elf, probe)]
-    if subprocess.run(command, check=False).returncode:
-        raise BeltlineError(
-            "flashing failed: check the probe, its five wires and the belt's switch"
-        )
+    """Run `beltline flash` on `elf`, through the probe with that id or the only one there is."""
+    from beltline.workflows import flash_command
+
+    flash_command.flash(elf, probe_id=probe)

@@ -58,13 +58,17 @@ def test_pyocd_takes_the_upload_as_an_erase_of_single_pages(tmp_path):
     assert (flash.length, DIARY_START % flash.sector_size) == (1 << 20, 0)
 
 
-def test_platformio_builds_the_same_bytes_offline_and_hands_them_to_pyocd(tmp_path):
+def test_platformio_builds_the_same_bytes_offline_and_hands_them_to_beltline_flash(tmp_path):
     pytest.importorskip("platformio")
     pytest.importorskip("SCons")
     recorder = tmp_path / "mocks" / "pyocd"
-    recorder.mkdir(parents=True)
+    (recorder / "core").mkdir(parents=True)
     (recorder / "__init__.py").touch()
-    (recorder / "__main__.py").write_text("import sys; print('pyocd got', *sys.argv[1:])")
+    (recorder / "core" / "exceptions.py").write_text("Error = RuntimeError")
+    (recorder / "core" / "session.py").write_text("Session = None")
+    (recorder / "core" / "helpers.py").write_text(
+        "class ConnectHelper:\n    get_all_connected_probes = lambda **_: []"
+    )
     environment = os.environ | {
         "PYTHONPATH": str(recorder.parent),
         "PLATFORMIO_CORE_DIR": str(tmp_path / "core"),
@@ -73,10 +77,11 @@ def test_platformio_builds_the_same_bytes_offline_and_hands_them_to_pyocd(tmp_pa
         "PLATFORMIO_DISABLE_UPGRADE_CHECK": "true",
     }
     command = [sys.executable, "-m", "platformio", "run", "-e", "nucleo", "-t", "upload"]
+    command += ["--upload-port", "066DFF"]
     done = subprocess.run(
         command, cwd=describe().root, env=environment, capture_output=True, text=True
     )
-    assert done.returncode == 0, done.stdout + done.stderr
+    assert "error: found no debug probe with the id '066DFF'" in done.stderr, done.stderr
+    assert done.returncode
     elf = tmp_path / "work" / "build" / "nucleo" / "firmware.elf"
     assert elf.read_bytes() == build("nucleo").elf.read_bytes()
-    assert f"pyocd got {' '.join(upload_arguments(elf))}" in done.stdout

@@ -77,6 +77,24 @@ class Flash(Peripheral):
         """Read a word, as a debugger would."""
         return int.from_bytes(self.data[address - self.BASE : address - self.BASE + 4], "little")
 
+    def operate(self, operation: str, offset: int, data: bytes, *, torn: bool = False) -> None:
+        """Erase or program at once, as a debugger would. The running code does not change."""
+        cells = slice(offset // CELL, (offset + len(data)) // CELL)
+        if operation == "program":
+            if any(self._used[cells]) or self.data[offset : offset + len(data)].strip(b"\xff"):
+                raise Violation(f"flash at {self.BASE + offset:#010x} is written without an erase")
+            self._used[cells] = b"\1" * (len(data) // CELL)
+        self._target, self._bytes = offset, data
+        self.meter.enter(operation)
+        if torn:
+            self._tear()
+        else:
+            self._finish()
+
+    def copy(self, other: Flash) -> None:
+        """Take on another chip's contents, with its used and its torn cells."""
+        self.data[:], self._used[:], self.faulty = other.data, other._used, set(other.faulty)
+
     @property
     def busy(self) -> bool:
         return self.meter.state != "idle"

@@ -16,6 +16,8 @@ from beltline.util import atomic
 FILE_NAME = "diary.sqlite"
 APPLICATION_ID = int.from_bytes(b"BELT")
 VERSION = 1
+UNKNOWN_SERIAL = "00000000"
+"""Of a diary begun from a bare dump of flash. The first download of its belt replaces it."""
 _BUSY_S = 10
 _TABLES = (
     """CREATE TABLE study (
@@ -149,6 +151,20 @@ class DiaryFile:
         with self._transaction("DEFERRED"):
             return self._study()[0]
 
+    def reached(self) -> int:
+        """The number of the first record that it has not been offered."""
+        with self._transaction("DEFERRED"):
+            return self._study()[1]
+
+    def forget_missed(self, first: int, end: int) -> None:
+        """Note that the records in this range have been found after all."""
+        with self._transaction("IMMEDIATE"):
+            query = "SELECT first, end FROM missed WHERE first < ? AND end > ?"
+            for low, high in self._db.execute(query, (end, first)).fetchall():
+                self._db.execute("DELETE FROM missed WHERE first = ?", (low,))
+                rest = [(a, b) for a, b in ((low, first), (end, high)) if a < b]
+                self._db.executemany("INSERT INTO missed VALUES (?, ?)", rest)
+
     def corrections(self) -> list[Correction]:
         """Those in force, oldest first."""
         columns = ", ".join(_CORRECTION_COLUMNS)
@@ -280,7 +296,7 @@ class DiaryFile:
         return records
 
     def _check_same(self, ours: Study, theirs: Study) -> None:
-        if ours.serial != theirs.serial:
+        if ours.serial not in (theirs.serial, UNKNOWN_SERIAL):
             raise BeltlineError(
                 f"{self.path} is the diary of belt {ours.serial}, and this is belt "
                 f"{theirs.serial}: {_ELSEWHERE}"

@@ -37,26 +37,22 @@ class Backup:
                 file.write(first_page + self.flash)
 
     @classmethod
-    def load(cls, path: Path, *, checked: bool = True) -> "Backup":
+    def load(cls, path: Path) -> "Backup":
         """Read a saved file.
-
-        Args:
-            path: The file.
-            checked: False accepts a file that is damaged after its header.
 
         Raises:
             BeltlineError: If it is not such a file, is damaged, or is from a later Beltline.
         """
         data = path.read_bytes()
-        damaged = BeltlineError(f"{path} is damaged: copy it again from where it was saved")
         try:
             header = json.loads(data[len(MAGIC) : PAGE_BYTES])
-            if header["version"] > VERSION:
-                raise BeltlineError(f"{path} was saved by a later Beltline: upgrade Beltline")
-            backup = cls(header["serial"], data[PAGE_BYTES:])
-            sound = data.startswith(MAGIC) and re.fullmatch("[0-9A-F]{8}", backup.serial)
-            if not sound or (checked and backup.digest.hex() != header["sha256"]):
-                raise damaged
+            is_later = header["version"] > VERSION
+            backup = cls(header.get("serial", ""), data[PAGE_BYTES:])
+            is_named = data.startswith(MAGIC) and re.fullmatch("[0-9A-F]{8}", backup.serial)
         except (ValueError, KeyError, TypeError, RecursionError):
-            raise damaged from None
+            is_later, is_named = False, False
+        if is_later:
+            raise BeltlineError(f"{path} was saved by a later Beltline: upgrade Beltline")
+        if not is_named or backup.digest.hex() != header.get("sha256"):
+            raise BeltlineError(f"{path} is damaged: copy it again from where it was saved")
         return backup

@@ -26,7 +26,8 @@ class Store:
 
     Attributes:
         version: The format that they were found in.
-        packed_settings: The newest settings. Their `first` is raised past overwritten records.
+        packed_settings: The newest settings. In format 1, `first` is raised past overwritten
+            records, since the longer ring of format 2 would not show that they are gone.
         records: Those of the present study, in order.
         settings_lost: Whether only records were found, so that the settings are defaults.
     """
