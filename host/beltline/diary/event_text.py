@@ -29,7 +29,7 @@ _FIXED = {
 
 def length(seconds: float) -> str:
     """A length of time, to two or three figures."""
-    for unit, unit_s in (("days", 86_400), ("h", 3600), ("min", 60)):
+    for unit, unit_s in (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60)):
         if abs(seconds) >= 2 * unit_s:
             return f"{abs(seconds) / unit_s:,.1f} {unit}"
     return f"{abs(seconds):.0f} s"

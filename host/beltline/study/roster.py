@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta, timezone, tzinfo
@@ -33,6 +34,7 @@ COLUMNS = {
     "set_up_as": (),
 }
 _PSEUDONYM_BYTES = 32
+_DAY_NS = 86_400 * 10**9
 
 
 @dataclass(frozen=True)
@@ -71,11 +73,17 @@ class Loan:
 
     def fits(self, pseudonym: str) -> bool:
         """Whether a belt set up under that pseudonym may be this loan. One with none may."""
-        return pseudonym.strip().casefold() in (
-            "",
-            self.wearer.casefold(),
-            self.set_up_as.casefold(),
-        )
+        return folded(pseudonym) in ("", folded(self.wearer), folded(self.set_up_as))
+
+    def sure_ns(self) -> tuple[int, int]:
+        """Its span less a first or last day given only as a date, which another loan may share."""
+        from_ns = self.from_ns + _DAY_NS * _is_day(self.start)
+        return from_ns, self.until_ns - _DAY_NS * bool(self.end and _is_day(self.end))
+
+
+def folded(pseudonym: str) -> str:
+    """A pseudonym as it is compared: without case, and however its accents were encoded."""
+    return unicodedata.normalize("NFC", pseudonym.strip()).casefold()
 
 
 def read(
@@ -156,7 +164,7 @@ def serial_of(text: str) -> str:
 
 
 def _cells(sheet: Sheet, key: str) -> list[str]:
-    cells = [csvfile.unguard(cell) for cell in sheet.text(key)]
+    cells = [unicodedata.normalize("NFC", csvfile.unguard(cell)) for cell in sheet.text(key)]
     blank = ("",) if key in ("wearer", "set_up_as") else MISSING  # NA may be someone's code.
     return ["" if cell.lower() in blank else cell for cell in cells]
 
@@ -279,7 +287,7 @@ def _check_succession(sheet: Sheet, loans: Sequence[Loan], earlier: int, later: 
 def _check_wearers(sheet: Sheet, loans: Sequence[Loan]) -> None:
     spellings: dict[str, int] = {}
     for row, loan in enumerate(loans):
-        first = spellings.setdefault(loan.wearer.casefold(), row)
+        first = spellings.setdefault(folded(loan.wearer), row)
         if loans[first].wearer != loan.wearer:
             raise sheet.error(
                 row,

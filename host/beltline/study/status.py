@@ -10,7 +10,7 @@ from pathlib import Path
 from beltline import outputs
 from beltline.study.attribution import Outline
 from beltline.study.collecting import BeltLog, Contact, belt_log
-from beltline.study.roster import Loan
+from beltline.study.roster import Loan, folded
 from beltline.study.wearers import Wearers
 from beltline.summary import Limits, formatting
 from beltline.util.text import counted
@@ -96,17 +96,17 @@ def status(wearers: Wearers, now_ns: int | None = None) -> list[WearerStatus]:
 
 def _concerned(outline: Outline, loans: list[Loan]) -> set[str]:
     """Those whom the belt names, and those with whom the roster has it while it was worn."""
-    name = outline.pseudonym.strip().casefold()
+    name = folded(outline.pseudonym)
     return {
         loan.wearer
         for loan in loans
-        if name == loan.wearer.casefold()
+        if name == folded(loan.wearer)
         or (
             loan.belt == outline.serial
             and (
                 outline.error
                 or (loan.fits(name) and (not outline.span_ns or _meets(loan, outline)))
-                or outline.worn_minutes(loan.from_ns + DAY_NS, loan.until_ns - DAY_NS)
+                or outline.worn_minutes(*loan.sure_ns())
             )
         )
     }
@@ -206,7 +206,7 @@ def _about_diary(path: Path, outline: Outline, left_out: int, loans: list[Loan])
         yield f"The clock of {belt} was moved. Say which side was right: {correct}."
     lent = [loan for loan in loans if loan.belt == outline.serial]
     fitting = [loan for loan in lent if loan.fits(outline.pseudonym)]
-    if left_out >= _LEFT_OUT_MINUTES or (left_out and not fitting):
+    if left_out >= (_LEFT_OUT_MINUTES if fitting else 1) and not (fitting and outline.open_steps):
         opening = f"{formatting.duration(left_out / 60)} of wear on {belt} counts for nobody"
         others = [
             loan.wearer

@@ -105,7 +105,9 @@ def setup(path: Path, wearer: str, url: str, *, yes: bool) -> None:
     folder = study.load(path)
     with connect(url) as belt:
         info, now_ns = belt.info(), belt.now_ns()
-        theirs = [loan for loan in folder.loans() if loan.wearer.casefold() == wearer.casefold()]
+        theirs = [
+            loan for loan in folder.loans() if roster.folded(loan.wearer) == roster.folded(wearer)
+        ]
         due = [loan for loan in theirs if loan.belt == info.serial and now_ns < loan.until_ns]
         if not due:
             raise BeltlineError(
