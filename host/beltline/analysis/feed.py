@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from beltline.analysis.screening import Screen, check_rate, usable_period
+from beltline.analysis.sensor_faults import SensorFaults
 from beltline.engine import scan
 from beltline.engine.events import END_OF_TIME_NS, MINUTE_NS
 from beltline.engine.operations import (
@@ -80,11 +81,15 @@ class Feed:
     """Turns a stream into operations, once. The same samples give the same ones, in any chunks.
 
     Afterwards `warnings` says what was left out, `run_ends_s` where each run ended, and `bridged_s`
-    how many seconds of each minute, by its number on the core's clock, were interpolated.
+    how many seconds of each minute, by its number on the core's clock, were interpolated. With
+    `faults`, the time in which they find the logger faulty is left out too.
     """
 
-    def __init__(self, stream: Stream) -> None:
+    def __init__(self, stream: Stream, faults: SensorFaults | None = None) -> None:
         self.origin_ns = clock_ns(stream.start)
+        self._faults = faults
+        if faults:
+            faults.origin_ns = self.origin_ns
         self.warnings: list[str] = []
         self.bridged_s: dict[int, float] = defaultdict(float)
         self.run_ends_s: list[float] = []
@@ -98,7 +103,7 @@ class Feed:
 
     def operations(self) -> Iterator[Operation]:
         """Raises `BeltlineError` for a recording that cannot be judged."""
-        screen = Screen(self._stream)
+        screen = Screen(self._stream, self._faults)
         held: tuple[Floats, Counts] | None = None
         previous_s: float | None = None
         for time_s, counts, is_last in screen.blocks():
@@ -188,6 +193,8 @@ class Feed:
         screen.conclude()
         if self._longest_run_s < SHORTEST_RECORDING_S - 1e-6:
             check_rate(self._stream.rate_hz)
+        faulty = bool(self._faults and self._faults.lost)
+        if self._longest_run_s < SHORTEST_RECORDING_S - 1e-6 and not faulty:
             raise BeltlineError(
                 f"too short: no {SHORTEST_RECORDING_S} s of the recording are free of gaps, "
                 "and one window needs that; check the rate, or give a longer recording"
@@ -196,7 +203,7 @@ class Feed:
         if self._gaps:
             self.warnings.append(
                 f"{self._gaps} gap{'s' * (self._gaps > 1)} of {self._gap_s:,.1f} s in all: "
-                "that time is not recorded"
+                f"that time is {'faulty or ' * faulty}not recorded"
             )
         if self._unusable:
             self.warnings.append(

@@ -10,9 +10,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from beltline import readers
-from beltline.analysis import tables
+from beltline.analysis import faulty_minutes, tables
 from beltline.analysis.feed import Feed
 from beltline.analysis.screening import check_rate
+from beltline.analysis.sensor_faults import SensorFaults
 from beltline.engine import core, events, reference
 from beltline.engine.events import MINUTE_NS, TICK_NS, WINDOW_SAMPLES, Events
 from beltline.engine.reference import posture
@@ -46,11 +47,12 @@ def analyze(
         raise BeltlineError(f"unknown engine {engine!r}: choose {' or '.join(ENGINES)}")
     tables.threshold_q8(threshold)
     stream, model = _as_stream(recording, rate_hz, units), load_model(model)
-    feed = Feed(stream)
+    faults = SensorFaults()
+    feed = Feed(stream, faults)
     found = ENGINES[engine](feed.operations(), model)
     origin_ns = feed.origin_ns
     result = tables.from_minutes(
-        found["minutes"],
+        faulty_minutes.with_lost_minutes(found["minutes"], faults),
         origin_ns=origin_ns,
         start=stream.start,
         freezes=found["freezes"],
@@ -63,7 +65,7 @@ def analyze(
         found[kind] for kind in ("walks", "steps", "strides", "freeze_scores")
     )
     return replace(
-        result,
+        faulty_minutes.marked(result, faults),
         windows=_window_table(found, origin_ns),
         walks=tables.span_table(walks, origin_ns, steps=ints(walks["value"])),
         steps=pd.DataFrame(

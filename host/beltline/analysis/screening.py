@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from beltline.analysis.sensor_faults import SensorFaults
 from beltline.engine import scan
 from beltline.engine.operations import Counts, to_counts
 from beltline.errors import BeltlineError
@@ -49,9 +50,9 @@ def _gravity_problem(gravity_g: float) -> str:
 class Screen:
     """Deals a stream in blocks of a fixed size, as counts, less what cannot be used."""
 
-    def __init__(self, stream: Stream) -> None:
+    def __init__(self, stream: Stream, faults: SensorFaults | None = None) -> None:
         self.warnings: list[str] = []
-        self._stream = stream
+        self._stream, self._faults = stream, faults
         self._kept = self._holes = self._weightless = 0
         self._wrong_gravity_g = 1.0
         self._gravities_g: list[float] = []
@@ -94,7 +95,7 @@ class Screen:
             return time_s[:0], counts[:0]
         self._kept += len(time_s)
         self._gravities_g.append(gravity_g)
-        return time_s, counts
+        return self._faults.without_faults(time_s, counts) if self._faults else (time_s, counts)
 
     def _without_flaws(self, time_s: Floats, acc_g: Floats) -> tuple[Floats, Floats, Counts]:
         if not np.isfinite(acc_g.sum() + time_s.sum()):
@@ -118,6 +119,7 @@ class Screen:
                 raise BeltlineError(_gravity_problem(0))
             cause = "every sample has a missing value (NaN)" if self._holes else "it has no samples"
             raise BeltlineError(f"the recording is empty: {cause}")
+        self.warnings += self._faults.warnings() if self._faults else []
         if self._holes:
             self.warnings.append(f"left out {self._holes:,} samples with missing values (NaN)")
         if self._weightless:

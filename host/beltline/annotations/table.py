@@ -118,8 +118,8 @@ def seconds(sheet: Sheet, key: str, result: Result, reading: Reading) -> Seconds
         days = zip(sheet.text("end date"), sheet.text("date"), strict=True)
         sheet, date = sheet.with_column("end date", [own or day for own, day in days]), "end date"
     elif key == "end" and "date" not in sheet:  # A start with its date, and an end without.
-        days = (cell if cell.lower() not in MISSING else "" for cell in sheet.text("time"))
-        sheet = sheet.with_column("date", list(days))
+        starts = [cell if cell.lower() not in MISSING else "" for cell in sheet.text("time")]
+        sheet = sheet.with_column("date", starts)
     clock = Clock.of(result)
     first, last = clock.times(span_s(result))
     moments = sheet.times(

@@ -39,6 +39,14 @@ RepeatedHour = Annotated[
         help="Which is meant by a time in the hour that repeats when clocks go back.",
     ),
 ]
+UnixTime = Annotated[
+    str | None,
+    Option(
+        "--unix-time",
+        metavar="utc|local",
+        help="Whether seconds since 1970 are UTC (the default) or the logger's wall clock.",
+    ),
+]
 Encoding = Annotated[
     str | None, Option("--encoding", help="The text encoding, as cp1250. Default: inferred.")
 ]
@@ -60,6 +68,7 @@ _TABLES = {
     "date_order": DateOrder,
     "repeated_hour": RepeatedHour,
     "encoding": Encoding,
+    "unix_time": UnixTime,
 }
 _RECORDINGS = _TABLES | {"rows": Rows, "fill_idle_sleep": FillIdleSleep}
 

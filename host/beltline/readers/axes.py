@@ -26,6 +26,7 @@ OTHER_SENSOR = re.compile(
     r"mag(?!nitude)|compass|quat|euler|angle|angular|orient|attitude|rotation|pos(ition)?\b|vel|"
     r"bias|offset|jerk|heading|gps|磁|角度|^[mbhqp]$|\b[uμ]t\b|gauss"
 )
+_MAGNETOMETER = re.compile(r"\bmag(?!nitude)|compass|gauss|磁|^[mbh]$")
 _WITHOUT_GRAVITY = re.compile(r"lin|user|free|dyn|body|without|excl|no.?grav")
 _AXES = (
     ("x", "y", "z"),
@@ -76,6 +77,10 @@ class Triple:
             return "gravity"
         if re.search(r"bias|offset|angular", word):
             return "other"
+        if re.search(r"\btime\b", self.stem) and self.unit(units.PER_SECOND):
+            return "other"  # A time for each axis.
+        if _MAGNETOMETER.search(word) and not ACCELERATION.search(word):
+            return "other"  # Its mG is milligauss, and its G gauss.
         if ACCELERATION.search(word) or self.unit(units.PER_G):
             return "acc"
         return "other" if OTHER_SENSOR.search(word) or OTHER_SENSOR.search(self.stem) else "unnamed"
@@ -141,6 +146,8 @@ def acceleration(columns: Sequence[Column], file_name: str, notes: Notes) -> Tri
         [triple for triple in triples if triple.role == role]
         for role in ("acc", "unnamed", "gravity")
     )
+    if by_name := [triple for triple in named if ACCELERATION.search(triple.stem)]:
+        named = [t for t in named if t in by_name or not re.search(r"[(\[]mG[)\]]", str(t))]
     hint = words_of(PurePath(file_name).name.split(".")[0])
     elsewhere = re.match(r"gyro|magnetom|orientation|gravity$", hint) and "acc" not in hint
     if elsewhere and not named:
@@ -187,16 +194,6 @@ def _with_gravity(linear: Triple, unnamed: list[Triple]) -> list[Triple]:
     return found
 
 
-def gyroscope(columns: Sequence[Column], acc: Triple) -> Triple | None:
-    """The gyroscope that goes with `acc`: of several, the one whose name is most like its name."""
-    used = {*acc.columns, *(acc.plus.columns if acc.plus else ())}
-    others = [t for t in find_triples(columns) if not set(t.columns) & used]
-    gyros = [t for t in others if t.role == "gyro" or (t.role == "unnamed" and t.stem == "g")]
-    gyros = [triple for triple in gyros if np.isfinite(triple.values).any()]
-    words = set(re.findall(r"[^\W_]+", words_of(acc.columns[0].name)))
-    return max(gyros, key=lambda triple: len(words & set(triple.stem.split())), default=None)
-
-
 def _by_size(columns: Sequence[Column], known: list[Triple]) -> list[Triple]:
     """Runs of three columns, named for no sensor or clock, that may be acceleration."""
     taken = {column for triple in known for column in triple.columns}
@@ -230,18 +227,21 @@ def _by_size(columns: Sequence[Column], known: list[Triple]) -> list[Triple]:
     )
 
 
+def alike(first: Triple, other: Triple) -> bool:
+    """Whether two triples hold nearly the same acceleration, whatever their units."""
+    with np.errstate(all="ignore"):
+        ours, theirs = (np.nan_to_num(triple.values / triple.size) for triple in (first, other))
+        motion = max(0.02, 0.5 * float(ours.std(axis=0).max()))
+        apart = (theirs - ours).std(axis=0).max() > motion or np.abs(theirs - ours).mean() > 0.1
+    return bool(first.size and not apart)
+
+
 def _only(candidates: list[Triple], notes: Notes) -> Triple:
     first = candidates[0]
     if len(candidates) == 1:
         return first
     choices = "; ".join(map(str, candidates[:6]))
-    with np.errstate(all="ignore"):
-        scaled = [np.nan_to_num(triple.values / triple.size) for triple in candidates]
-    motion = max(0.02, 0.5 * float(scaled[0].std(axis=0).max()))
-    if not first.size or any(
-        (other - scaled[0]).std(axis=0).max() > motion or np.abs(other - scaled[0]).mean() > 0.1
-        for other in scaled[1:]
-    ):
+    if not all(alike(first, other) for other in candidates[1:]):
         raise BeltlineError(
             f"is ambiguous: more than one triple of columns may be the acceleration ({choices}); "
             "name the one at the waist with --columns"

@@ -12,7 +12,7 @@ from beltline.readers.clocks.timeline import join, stream_of
 from beltline.readers.formats import format_of
 from beltline.readers.formats.parquet import ParquetTable
 from beltline.readers.options import Options
-from beltline.readers.source import Source
+from beltline.readers.source import Source, Unpacked
 from beltline.readers.table import Table, find_column, listing
 from beltline.readers.tables import tabular
 from beltline.readers.tables.text import TextTable
@@ -35,10 +35,11 @@ class Channels:
 def load_channels(path: Path, options: Options) -> Channels:
     """The columns of `options`, or else every numeric column that is not a clock."""
     table: Table
-    if format_of(path).module == "delimited":
+    if format_of(path).module in ("delimited", "bids"):
         table = TextTable(Source.of(path), options.encoding)
     elif format_of(path).module == "parquet":
-        table = ParquetTable(path)
+        copy = Unpacked(source) if (source := Source.of(path)).unpacker else None
+        table = ParquetTable(copy.path if copy else path)
     else:
         raise BeltlineError("is not a table: single channels are read from text or Parquet")
     columns = [find_column(table.columns, name, "--columns") for name in options.column_names] or [

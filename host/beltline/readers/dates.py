@@ -6,6 +6,7 @@ against the grammar, and the digits of all its fellows are then read from the sa
 
 import re
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +14,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from beltline.errors import BeltlineError
+from beltline.util import zones
 
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -99,6 +101,19 @@ class Stamps:
         """`count` invalid stamps."""
         wall_ns, offset_ns = np.zeros((2, count), np.int64)
         return cls(wall_ns, offset_ns, *np.zeros((4, count), bool))
+
+    def moment(self, at: int) -> datetime:
+        """One of them, with its offset from UTC if it has one."""
+        wall = zones.wall_clock(self.wall_ns[at])
+        offset = timedelta(microseconds=int(self.offset_ns[at]) // 1000)
+        return wall.replace(tzinfo=timezone(offset) if offset else UTC) if self.zoned[at] else wall
+
+
+def moment_of(text: str) -> datetime | None:
+    """A date and time as a program writes it; None if the text is not one, or is ambiguous."""
+    order = settle_order([text.strip()])
+    stamps = parse_stamps([text.strip()], order or "dmy")
+    return stamps.moment(0) if order and stamps.valid[0] and stamps.dated[0] else None
 
 
 def match_stamp(text: str) -> re.Match[str] | None:

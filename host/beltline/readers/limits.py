@@ -7,5 +7,6 @@ UNPACKED_BYTES = 64 << 30
 PACKING_RATIO = 500  # Deflate peaks near 1,030; one row repeated packs about 400 to 1.
 PACKING_FREE_BYTES = 128 << 20  # Up to here any ratio passes.
 SPAN_DAYS = 400
+JSON_BYTES = 64 << 20
 SHEET_BYTES = 32 << 20
 SHEET_ROWS = 200_000

@@ -30,6 +30,7 @@ class Options:
     encoding: str | None = None
     fill_idle_sleep: bool = False
     rows: str | None = None
+    unix_time: str | None = None
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None and not 1e-3 < self.rate_hz < math.inf:
@@ -42,6 +43,8 @@ class Options:
             units.named_unit(self.gyro_units, units.PER_DPS, "--gyro-units")
         if self.rows and not all("=" in condition for condition in self.rows.split(",")):
             raise BeltlineError(f"--rows takes COLUMN=VALUE, not {self.rows!r}")
+        if self.unix_time not in (None, "utc", "local"):
+            raise BeltlineError(f"--unix-time takes utc or local, not {self.unix_time!r}")
         zones.zone_of(self.tz)
         zones.check_repeated_hour(self.repeated_hour)
         dates.check_order(self.date_order)

@@ -3,18 +3,23 @@
 import bz2
 import gzip
 import lzma
+import re
+import shutil
+import tempfile
+import weakref
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from io import BufferedIOBase
-from pathlib import Path
-from typing import Any, BinaryIO
+from pathlib import Path, PurePosixPath
+from typing import Any, BinaryIO, TypeVar
 
 from beltline.errors import BeltlineError
 from beltline.readers import limits
 
+T = TypeVar("T")
 _PACKERS: dict[bytes, Callable[[BinaryIO], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
@@ -65,6 +70,20 @@ class Source:
 
         return cls(path, name, unpacker)
 
+    @classmethod
+    def members(cls, path: Path) -> list["Source"]:
+        """The files in a zip archive, less hidden ones; none if its directory is damaged."""
+        try:
+            with zipfile.ZipFile(path) as archive:
+                names = [entry.filename for entry in archive.infolist() if not entry.is_dir()]
+        except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError):
+            return []
+        return [cls.member(path, name) for name in names if PurePosixPath(name).name[:1] != "."]
+
+    def holds_packed_file(self) -> bool:
+        """Whether what it unpacks to is itself packed."""
+        return self.head(6).startswith(tuple(_PACKERS))
+
     def head(self, size: int) -> bytes:
         """The first `size` bytes, or all if there are fewer."""
         return next(self.blocks(size), b"")
@@ -96,6 +115,22 @@ class Source:
                 "and may hold wrong values"
             ]
         return b"".join(parts)
+
+
+class Unpacked:
+    """A source's bytes in a scratch file at `path`, which lasts as long as this object."""
+
+    def __init__(self, source: Source) -> None:
+        folder = tempfile.mkdtemp(prefix="beltline-")
+        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        name = re.sub(r"\.(gz|bz2|xz)$", "", re.split(r"[/\\]", source.name)[-1], flags=re.I)
+        self.path = Path(folder) / (re.sub(r"[^\w. -]", "_", name).strip(". ")[-100:] or "file")
+        with self.path.open("wb") as file:
+            file.writelines(source.blocks(1 << 20))
+
+    def keeping(self, items: Iterator[T]) -> Iterator[T]:
+        """The items, with the file kept until they end."""
+        yield from items
 
 
 def _check_size(unpacked: int, packed: int) -> None:

@@ -73,6 +73,7 @@ def find_clock(
         clocks += _unnamed(columns, rate_hz, options)
     if not clocks and not rate_hz:
         clocks += stepwise(columns, options)
+    clocks = _unix_time(clocks, table, options)
     origin = _origin(clocks) or read_start(preamble, options)
     if origin and origin.tzinfo is None and preamble.zone:
         origin = origin.replace(tzinfo=preamble.zone)
@@ -90,6 +91,25 @@ def find_clock(
         [] if rate_hz else clocks
     )
     return min(clocks, key=_demerit, default=None), origin
+
+
+def _unix_time(clocks: list[Clock], table: Table, options: Options) -> list[Clock]:
+    """Some exports, such as Axivity's, count the wall clock's seconds as if it showed UTC."""
+    unix = [c for c in clocks if c.origin and c.origin.tzinfo is UTC and not c.stamps]
+    unix = [c for c in unix if not (c.coarse and c.coarse.stamps)]
+    if not unix:
+        return clocks
+    if options.unix_time != "local":
+        said = "as given" if options.unix_time else "assumed (--unix-time local overrules)"
+        table.notes.inferred["seconds since 1970"] = f"UTC, {said}"
+        return clocks
+    table.notes.inferred["seconds since 1970"] = "the local wall clock, as given"
+    return [
+        replace(clock, origin=clock.origin.replace(tzinfo=None), local=True, wraps_s=())
+        if clock.origin and any(clock is one for one in unix)
+        else clock
+        for clock in clocks
+    ]
 
 
 def _unnamed(columns: Sequence[Column], rate_hz: float | None, options: Options) -> list[Clock]:

@@ -1,5 +1,6 @@
 """From a format's own stamps to a `Stream`: whole samples, on a time that never falls."""
 
+import weakref
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
@@ -7,16 +8,19 @@ from itertools import chain
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from beltline.errors import BeltlineError
 from beltline.readers import limits
+from beltline.readers.clocks.chunks import join, take
+from beltline.readers.clocks.packets import Packets, evenly_spaced
 from beltline.readers.clocks.sample_period import Pace, spread
 from beltline.readers.options import Notes, Options
 from beltline.readers.source import naming
 from beltline.recording import Chunk, Floats, Stream
 from beltline.util import zones
 from beltline.util.text import counted
+
+__all__ = ["Signal", "join", "stream_of", "take"]
 
 _FIRST_SAMPLES = 8192  # The pace of the stamps is judged from at least so many.
 _LONGEST_REPEAT = 1 << 18
@@ -57,6 +61,8 @@ def stream_of(signal: Signal, path: Path, options: Options) -> Stream:
         note_rate()
 
     def note_rate() -> None:
+        if (stream := alive()) is None:
+            return
         stream.rate_hz = timeline.rate_hz()
         if not signal.exact:
             notes.inferred["rate"] = f"{stream.rate_hz:.6g} Hz, over the span of the stamps"
@@ -70,6 +76,7 @@ def stream_of(signal: Signal, path: Path, options: Options) -> Stream:
     start = _start(signal, timeline.first_s, options)
     name = str(path).encode(errors="surrogateescape").decode(errors="backslashreplace")
     stream = Stream(chunks, 0.0, start, name, notes.inferred, notes.warnings)
+    alive = weakref.ref(stream)  # A cycle would keep a packed file's scratch copy for longer.
     note_rate()
     return stream
 
@@ -102,24 +109,6 @@ def _start(signal: Signal, first_s: float, options: Options) -> datetime | None:
     return start
 
 
-def take(chunk: Chunk, rows: slice | NDArray[np.bool_]) -> Chunk:
-    """Some rows of a chunk."""
-    gyro = None if chunk.gyro_dps is None else chunk.gyro_dps[rows]
-    return Chunk(chunk.time_s[rows], chunk.acc_g[rows], gyro)
-
-
-def join(chunks: list[Chunk]) -> Chunk:
-    """Consecutive chunks as one."""
-    if len(chunks) == 1:
-        return chunks[0]
-    gyros = [chunk.gyro_dps for chunk in chunks if chunk.gyro_dps is not None]
-    return Chunk(
-        np.concatenate([chunk.time_s for chunk in chunks]),
-        np.concatenate([chunk.acc_g for chunk in chunks]),
-        np.concatenate(gyros) if gyros else None,
-    )
-
-
 class _Timeline:
     """One pass over a signal."""
 
@@ -128,7 +117,8 @@ class _Timeline:
         self.stated_hz = options.rate_hz or signal.rate_hz
         self.pace: Pace | None = None
         self.first_s = 0.0
-        self.last_s = -np.inf
+        self.last_s = self.reached_s = -np.inf  # Of the samples, and of their stamps as written.
+        self.passed = 0
         self.kept = self.missing = self.backward = self.repeated = self.steps = 0
         self.covered_s = 0.0
 
@@ -139,16 +129,35 @@ class _Timeline:
         rate_hz = self.steps / self.covered_s if self.covered_s else 1 / self.pace.period_s
         return float(f"{rate_hz:.8g}")
 
-    def chunks(self) -> Iterator[Chunk]:
+    def _forward(self) -> Iterator[tuple[Chunk, Floats]]:
+        """Chunks whose stamps never fall, each with the step that follows every stamp."""
         for chunk, next_s in self._with_next_stamp():
             time_s = chunk.time_s
             with np.errstate(all="ignore"):
                 steps = np.diff(time_s, append=next_s)
-            if not (steps.min() >= 0 and time_s[0] >= self.last_s):
+            if not (steps.min() >= 0 and time_s[0] >= self.reached_s):
                 chunk = self._without_backward(chunk, next_s)
                 if not len(time_s := chunk.time_s):
                     continue
                 steps = np.diff(time_s, append=next_s if next_s > time_s[-1] else np.inf)
+            self.reached_s, self.passed = float(time_s[-1]), self.passed + len(time_s)
+            yield chunk, steps
+
+    def _out_of_packets(self) -> Iterator[tuple[Chunk, Floats]]:
+        forward = self._forward()
+        for first in forward:
+            every = chain([first], forward)
+            packets = None if self.signal.exact else Packets.of(first[0].time_s)
+            del first
+            if packets is None:
+                yield from every
+                return
+            for chunk in evenly_spaced((one for one, _ in every), packets, self.notes):
+                yield chunk, np.diff(chunk.time_s, append=np.inf)
+
+    def chunks(self) -> Iterator[Chunk]:
+        for chunk, steps in self._out_of_packets():
+            time_s = chunk.time_s
             if time_s[-1] - (self.first_s if self.kept else time_s[0]) > limits.SPAN_DAYS * 86400:
                 raise BeltlineError(
                     f"spans more than the limit of {limits.SPAN_DAYS} days: check the time "
@@ -217,13 +226,15 @@ class _Timeline:
 
     def _without_backward(self, chunk: Chunk, next_s: float) -> Chunk:
         time_s = chunk.time_s
-        around = np.concatenate([[self.last_s], time_s, [next_s]])
+        around = np.concatenate([[self.reached_s], time_s, [next_s]])
         before, after = around[:-2], around[2:]
         # One wild stamp between two that agree must not condemn all that follows it.
         stray = (before <= after) & ((time_s > after + _STRAY_S) | (time_s < before - _STRAY_S))
         stray[1:] &= ~stray[:-1] | (np.abs(after - before)[1:] < _STRAY_S)
         stray[:-1] &= ~stray[1:]
-        reached = np.maximum.accumulate(np.maximum(np.where(stray, -np.inf, time_s), self.last_s))
+        reached = np.maximum.accumulate(
+            np.maximum(np.where(stray, -np.inf, time_s), self.reached_s)
+        )
         behind_s = np.where(stray, 0, reached - time_s)
         if behind_s.max() > _OVERLAP_S:
             at = int(np.argmax(behind_s > _OVERLAP_S))
@@ -232,7 +243,7 @@ class _Timeline:
                 cure = "if the clocks went back and an hour is repeated, give --tz; else " + cure
             raise BeltlineError(
                 f"time runs backwards by {behind_s[at]:,.0f} s at sample "
-                f"{self.kept + self.missing + self.backward + at + 1:,}: {cure}"
+                f"{self.passed + self.missing + self.backward + at + 1:,}: {cure}"
             )
         keep = ~stray & (behind_s == 0)
         if not keep.all():
@@ -240,7 +251,7 @@ class _Timeline:
             self.notes.warn(
                 "backward", f"left out {counted(self.backward, 'sample')} where time ran backwards"
             )
-        if self.backward > (self.kept + len(time_s)) / 4:
+        if self.backward > (self.passed + len(time_s)) / 4:
             raise BeltlineError(
                 f"time runs backwards in {counted(self.backward, 'sample')}: sort the rows by "
                 "time, or split the file into its recordings"

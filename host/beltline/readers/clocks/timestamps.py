@@ -1,9 +1,8 @@
 """Columns of written dates and times, as seconds."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from datetime import datetime, timedelta, tzinfo
 
 import numpy as np
 import pyarrow as pa
@@ -11,7 +10,7 @@ import pyarrow.compute as pc
 
 from beltline.errors import BeltlineError
 from beltline.readers import dates
-from beltline.readers.options import Options
+from beltline.readers.options import Notes, Options
 from beltline.readers.preamble import Preamble
 from beltline.readers.table import Batch, Column, Table, cells_of
 from beltline.recording import Floats
@@ -96,8 +95,8 @@ def stamp_columns(
         stamps.zoned, stamps.iso = bool(parsed.zoned[at]), dated and column.cells[at][4:5] == "-"
         stamps.sample_s = stamps.since_first(parsed)
         if dated or days:
-            stamps.origin = _moment(parsed, at)
-            if not stamps.zoned and (zone := _zone_in(column.name)):
+            stamps.origin = parsed.moment(at)
+            if not stamps.zoned and (zone := _zone_in(column.name, table.notes)):
                 stamps.origin = stamps.origin.replace(tzinfo=zone)
             stamps.local = stamps.origin.tzinfo is None and preamble.zone is None
         else:
@@ -107,9 +106,12 @@ def stamp_columns(
     return found
 
 
-def _zone_in(name: str) -> tzinfo | None:
-    found = re.search(r"(?<![a-z])(utc|gmt)(?![a-z])( ?[-+]\d[\d:]*)?", name, re.IGNORECASE)
-    return zones.find_zone(found[0]) if found and "local" not in name.lower() else None
+def _zone_in(name: str, notes: Notes) -> tzinfo | None:
+    if not (stated := zones.named_in(name)):
+        return None
+    if (zone := zones.zone_named(stated)) is None:
+        notes.warn("zone", f"{stated}, in column {name}, stands for several zones: --tz names it")
+    return zone
 
 
 def _falls(stamps: dates.Stamps) -> int:
@@ -126,7 +128,7 @@ def read_start(preamble: Preamble, options: Options, timed: bool = True) -> date
         return None
     if order is None:
         raise BeltlineError(dates.ambiguous_order(preamble.start))
-    return _moment(stamps, 0)
+    return stamps.moment(0)
 
 
 def on_the_day(clock_ns: int, preamble: Preamble, options: Options) -> datetime | None:
@@ -137,12 +139,6 @@ def on_the_day(clock_ns: int, preamble: Preamble, options: Options) -> datetime 
     midnight = start.replace(hour=0, minute=0, second=0, microsecond=0)
     moment = midnight + timedelta(microseconds=int(clock_ns) // 1000)
     return moment + timedelta(days=1) if start - moment > timedelta(hours=12) else moment
-
-
-def _moment(stamps: dates.Stamps, at: int) -> datetime:
-    wall = zones.wall_clock(stamps.wall_ns[at])
-    offset = timedelta(microseconds=int(stamps.offset_ns[at]) // 1000)
-    return wall.replace(tzinfo=timezone(offset) if offset else UTC) if stamps.zoned[at] else wall
 
 
 def _order(table: Table, column: Column, preamble: Preamble, options: Options) -> str:

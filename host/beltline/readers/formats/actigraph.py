@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from beltline.errors import BeltlineError
 from beltline.readers import limits
+from beltline.readers.clocks.logger_jumps import in_order
 from beltline.readers.clocks.timeline import Signal
 from beltline.readers.formats import actigraph_log as log
 from beltline.readers.options import Notes, Options
@@ -74,7 +75,8 @@ def open_members(members: Mapping[str, Source], options: Options) -> Signal:
     if start_s is not None:
         zone = zones.find_zone(f"+{info.get('TimeZone', '')}".replace("+-", "-").replace("++", "+"))
         origin = datetime(1970, 1, 1, tzinfo=zone) + timedelta(seconds=start_s)
-    return Signal(checked, origin, rate_hz, True, notes)
+    ordered = in_order(checked, origin, notes, sleeps=True) if origin and not old else checked
+    return Signal(ordered, origin, rate_hz, True, notes)
 
 
 def _figure(info: dict[str, str], name: str) -> float:

@@ -1,25 +1,23 @@
 """An app's export of one table for each sensor, as Sensor Logger and phyphox write."""
 
 import csv
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-
-import numpy as np
 
 from beltline.errors import BeltlineError
 from beltline.readers import axes, units
-from beltline.readers.clocks.timeline import Signal, join, take
+from beltline.readers.clocks.interpolation import joined
+from beltline.readers.clocks.timeline import Signal
+from beltline.readers.formats import phyphox
 from beltline.readers.options import NoAccelerationError, Options
 from beltline.readers.source import Source
 from beltline.readers.tables.tabular import Selection, open_channels, open_table
 from beltline.readers.tables.text import TextTable
-from beltline.recording import Chunk, Floats
 from beltline.util import zones
 
 # Sensor Logger's Accelerometer.csv lacks gravity, so it comes after those that have it.
 _BEST_FIRST = ("totalacceleration.csv", "accelerometeruncalibrated.csv", "accelerometer.csv")
 _TABLES = (".csv", ".tsv", ".txt")
-_LONGEST_STEP_S = 1.0
 
 
 def open_members(members: Mapping[str, Source], options: Options) -> Signal:
@@ -35,7 +33,7 @@ def open_members(members: Mapping[str, Source], options: Options) -> Signal:
         gravity = _companion(
             present["gravity.csv"], options, lambda _: units.per_g(options.units or "m/s2")
         )
-        signal = _joined(
+        signal = joined(
             signal, gravity, lambda chunk, more: replace(chunk, acc_g=chunk.acc_g + more)
         )
         signal.notes.inferred["table"] = f"{present[name].name} plus {present['gravity.csv'].name}"
@@ -56,7 +54,7 @@ def open_members(members: Mapping[str, Source], options: Options) -> Signal:
         gyro = gyros[0]
         try:
             turning = _companion(gyro, options, per_dps)
-            signal = _joined(signal, turning, lambda chunk, more: replace(chunk, gyro_dps=more))
+            signal = joined(signal, turning, lambda chunk, more: replace(chunk, gyro_dps=more))
         except BeltlineError as error:
             notes.inferred.pop("gyroscope", None)
             notes.warn("gyroscope", f"left out {gyro.name}, which {error}")
@@ -65,7 +63,7 @@ def open_members(members: Mapping[str, Source], options: Options) -> Signal:
         about = next(csv.DictReader(lines), {})
         if zone := zones.find_zone(about.get("recording timezone") or ""):
             signal.origin = signal.origin.astimezone(zone)
-    return signal
+    return phyphox.on_system_time(signal, present["time.csv"]) if "time.csv" in present else signal
 
 
 def _accelerometer(present: Mapping[str, Source]) -> str:
@@ -73,7 +71,7 @@ def _accelerometer(present: Mapping[str, Source]) -> str:
         return best[0]
     names = [name for name in present if axes.ACCELERATION.search(name) or "raw" in name]
     names = [name for name in names if "linear" not in name] or names
-    names = names or [name for name, source in present.items() if "meta" not in source.name.lower()]
+    names = names or [name for name, source in present.items() if not _is_about(source)]
     if len(names) == 1:
         return names[0]
     has = ", ".join(source.name for source in present.values())[:300] or "no tables"
@@ -82,36 +80,13 @@ def _accelerometer(present: Mapping[str, Source]) -> str:
     )
 
 
+def _is_about(source: Source) -> bool:
+    return "meta" in source.name.lower() or source.name.lower() == "time.csv"
+
+
 def _companion(source: Source, options: Options, divisor: Callable[[axes.Triple], float]) -> Signal:
     table = TextTable(source, options.encoding)
     triples = axes.find_triples(table.columns)
     if not triples:
         raise BeltlineError("has no three axes")
     return open_channels(table, options, Selection(triples[0].columns, divisor(triples[0])))
-
-
-def _joined(main: Signal, other: Signal, merge: Callable[[Chunk, Floats], Chunk]) -> Signal:
-    """`main`, merged with the values of `other` at its times: NaN where `other` has none near."""
-    if main.origin and other.origin:
-        lead_s = other.origin.timestamp() - main.origin.timestamp()
-    else:
-        lead_s = other.first_s - main.first_s
-
-    def chunks() -> Iterator[Chunk]:
-        coming, held = other.chunks(), Chunk(np.empty(0), np.empty((0, 3)))
-        for chunk in main.chunks():
-            wanted_s = chunk.time_s - lead_s
-            first_s = np.fmin.reduce(wanted_s, initial=np.inf) - _LONGEST_STEP_S
-            last_s = np.fmax.reduce(wanted_s, initial=-np.inf)
-            while not (held.time_s >= last_s).any() and (more := next(coming, None)):
-                held = join([held, more])
-                held = take(held, held.time_s >= first_s)
-            values = np.full((len(wanted_s), 3), np.nan)
-            if len(known_s := np.maximum.accumulate(held.time_s)):
-                after = np.searchsorted(known_s, wanted_s).clip(0, len(known_s) - 1)
-                near = np.abs(known_s[after] - wanted_s) < _LONGEST_STEP_S
-                for axis in range(3):
-                    values[near, axis] = np.interp(wanted_s[near], known_s, held.acc_g[:, axis])
-            yield merge(chunk, values)
-
-    return replace(main, chunks=chunks)

@@ -13,6 +13,7 @@ from beltline.errors import BeltlineError
 from beltline.readers import limits
 from beltline.readers.clocks.timeline import Signal
 from beltline.readers.formats import actigraph, app_export
+from beltline.readers.formats.sidecars import PHYPHOX_TIMES
 from beltline.readers.options import Options
 from beltline.readers.source import Source
 
@@ -26,6 +27,7 @@ def open_signal(path: Path, options: Options) -> Signal:
     whole = True
     if path.is_dir():
         members = [Source.of(file) for file in sorted(path.glob("*.csv"))]
+        members += [Source.of(file) for file in path.glob(PHYPHOX_TIMES)]
     else:
         try:
             with zipfile.ZipFile(path) as archive:

@@ -7,18 +7,20 @@ cut. So it is given the sound blocks, a batch at a time, in a scratch file.
 import struct
 import tempfile
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, pairwise
 from pathlib import Path
 
 import cwa_reader_rs
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from beltline.errors import BeltlineError
+from beltline.readers.clocks.logger_jumps import JUMP_S, in_order
 from beltline.readers.clocks.timeline import Signal
 from beltline.readers.options import Notes, Options
 from beltline.readers.source import Source
-from beltline.recording import Chunk
+from beltline.recording import Chunk, Floats
 from beltline.util import zones
 from beltline.util.masks import stretches
 from beltline.util.text import counted
@@ -49,7 +51,21 @@ def open_signal(path: Path, options: Options) -> Signal:
                 frame.reindex(columns=_GYRO).to_numpy(np.float32) if has_gyro else None,
             )
 
-    return Signal(chunks, zones.wall_clock(origin_ns), notes=notes)
+    origin = zones.wall_clock(origin_ns)
+    return Signal(in_order(chunks, origin, notes), origin, notes=notes)
+
+
+def _slips_s(words: NDArray[np.uint16]) -> Floats:
+    """How much later each block but the first begins than the one before it ends."""
+    stamp = words[:, 7].astype(np.int64) | words[:, 8].astype(np.int64) << 16
+    months = np.datetime64("2000-01") + ((stamp >> 26) * 12 + (stamp >> 22 & 15) - 1)
+    days = months.astype("M8[D]").astype(np.int64) + (stamp >> 17 & 31)
+    seconds = ((days * 24 + (stamp >> 12 & 31)) * 60 + (stamp >> 6 & 63)) * 60 + (stamp & 63)
+    rate_hz = 3200 / 2.0 ** (15 - (words[:, 12] & 15))
+    # The stamp is that of the sample at an offset, which may lie beyond the block.
+    begins_s = seconds - words[:, 13].astype(np.int16) / rate_hz
+    slips_s: Floats = np.diff(begins_s) - (words[:, 14] / rate_hz)[:-1]
+    return slips_s
 
 
 def _frames(source: Source, notes: Notes) -> Iterator[pd.DataFrame]:
@@ -87,10 +103,14 @@ def _frames(source: Source, notes: Notes) -> Iterator[pd.DataFrame]:
             words = np.frombuffer(batch, "<u2", count * _BLOCK_BYTES // 2).reshape(count, 256)
             sound = (words[:, :2] == _DATA_MARK).all(axis=1) & (words.sum(1, np.uint16) == 0)
             damaged += int((~sound).sum())
-            # Each run goes alone, or the block after a hole would be stretched across it.
-            for begin, end in stretches(sound):
-                blocks = words[begin:end].tobytes()
-                yield from decode(Path(folder) / "batch.cwa", b"" if begin else before, blocks)
+            # Each run goes alone, or the block after a hole or a jump would be stretched across it.
+            earlier = np.frombuffer(before, "<u2").reshape(-1, 256) if before else words[:1]
+            jumps = np.flatnonzero(np.abs(_slips_s(np.vstack([earlier, words]))) > JUMP_S)
+            for run in stretches(sound):
+                cuts = jumps[(jumps > run[0]) & (jumps < run[1])]
+                for begin, end in pairwise([run[0], *cuts, run[1]]):
+                    known = b"" if begin or 0 in jumps[:1] else before
+                    yield from decode(Path(folder) / "batch.cwa", known, words[begin:end].tobytes())
             before = words[-1].tobytes() if count and sound[-1] else b""
             if damaged + rejected:
                 notes.warn("damage", f"left out {counted(damaged + rejected, 'damaged block')}")

@@ -10,6 +10,7 @@ import numpy as np
 
 from beltline.errors import BeltlineError
 from beltline.readers import limits
+from beltline.readers.clocks.logger_jumps import in_order
 from beltline.readers.clocks.timeline import Signal
 from beltline.readers.options import Notes, Options
 from beltline.readers.source import Source
@@ -70,7 +71,9 @@ def open_signal(path: Path, options: Options) -> Signal:
         yield convert(held, None)
 
     zone = zones.find_zone(fields.get("Time Zone", ""))
-    return Signal(chunks, origin.replace(tzinfo=zone), rate_hz, True, notes)
+    return Signal(
+        in_order(chunks, origin, notes), origin.replace(tzinfo=zone), rate_hz, True, notes
+    )
 
 
 def _figure(fields: dict[str, str], name: str, default: float | None = None) -> float:

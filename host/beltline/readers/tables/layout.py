@@ -17,6 +17,7 @@ SPACES = " "
 COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|#+[,;\t])|//|%")  # Not a spreadsheet's #DIV/0!
 MISSING = ("nan", "NaN", "NAN", "-nan", "NA", "N/A", "#N/A", "n/a", "null", "NULL", "None")
 _DIGIT = re.compile(r"\d")
+_RATE_OR_PERIOD = re.compile(r"[\d.,]+ ?(Hz|s)")
 _PROBES = 40
 _HEADER_REACH = 8
 _NO_TABLE = (
@@ -217,11 +218,18 @@ def _header(
     names = rows[top][: filled_width(rows[top])]
     if len(set(words(top))) < len(words(top)) and top != above[0]:
         group = ""  # A row above names each sensor once, over its x, y and z.
-        for place, cell in enumerate(rows[above[above.index(top) - 1]][: len(names)]):
+        higher = [rows[at] for at in reversed(above[: above.index(top)])]
+        sensors = next((row for row in higher if ":" not in "".join(row)), higher[0])
+        sensors = [*sensors, *[""] * len(names)] if sum(map(bool, sensors)) > 1 else higher[0]
+        for place, cell in enumerate(sensors[: len(names)]):
             group = cell or group
             names[place] = f"{group} {names[place]}".strip()
     for at in above[above.index(top) + 1 :]:
-        if is_units(at):
+        if words(at) and all(map(_RATE_OR_PERIOD.fullmatch, filter(None, rows[at]))):
+            for place, cell in enumerate(rows[at][: len(names)]):
+                names[place] += f" [{cell}]" if cell.endswith("Hz") else ""
+            bottom = at
+        elif is_units(at):
             for place, cell in enumerate(rows[at][: len(names)]):
                 if cell and at != top:
                     names[place] += f" {cell}" if cell[0] in "([" else f" ({cell})"

@@ -1,20 +1,22 @@
 """The one reader of tables: it finds the axes, their unit and the clock, and streams the rows."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
 from beltline.errors import BeltlineError
-from beltline.readers import axes, units
+from beltline.readers import axes, gyroscopes, units
 from beltline.readers.clocks.clock_jumps import Unwinder
+from beltline.readers.clocks.interpolation import joined
 from beltline.readers.clocks.time_columns import find_clock
 from beltline.readers.clocks.timeline import Signal
 from beltline.readers.options import Options
 from beltline.readers.preamble import Preamble
 from beltline.readers.table import SAMPLE_ROWS, Batch, Column, Table, numbers_of
+from beltline.readers.tables.channel_clocks import own_clock, own_rate, same_times
 from beltline.readers.tables.mixed_sensors import one_sensor
 from beltline.recording import Chunk, Floats
 from beltline.util.masks import stretches
@@ -24,11 +26,15 @@ _EMPTY_RUN = 4  # So many rows of bare separators are missing samples; fewer are
 
 @dataclass
 class Selection:
-    """Columns that are read together, divided by `divisor`, with `plus` added first."""
+    """Columns that are read together, divided by `divisor`, with `plus` added first.
+
+    If `padded`, rows of zeros follow their last sample, to fill the rows of faster channels.
+    """
 
     columns: list[Column]
     divisor: float = 1.0
     plus: Sequence[Column] = ()
+    padded: bool = False
 
     def values(self, batch: Batch) -> Floats:
         """One row for each of the batch's."""
@@ -53,7 +59,15 @@ def open_table(table: Table, options: Options) -> Signal:
     notes.inferred["acceleration"] = f"columns {acc}"
     unit = _unit(table, acc, preamble, options)
     main = Selection(acc.columns, units.per_g(unit), acc.plus.columns if acc.plus else ())
-    gyro = axes.gyroscope(table.columns, acc)
+    gyro = gyroscopes.gyroscope(table.columns, acc, notes)
+    if clock := None if options.time_column else own_clock(table, acc.columns):
+        options = replace(options, time_column=str(table.columns.index(clock) + 1))
+        main.padded = True
+    elif rate := own_rate(acc.columns[0]):
+        table.preamble = [f"Accelerometer's sample rate: {rate}", *table.preamble]
+        if gyro and own_rate(gyro.columns[0]) != rate:
+            notes.warn("gyroscope", f"left out {gyro}, which have another rate and no times")
+            gyro = None
     if gyro is None:
         return open_channels(table, options, main)
 
@@ -66,7 +80,13 @@ def open_table(table: Table, options: Options) -> Signal:
         notes.inferred["gyroscope"] = f"columns {gyro}, in {found}{remark}"
         return Selection(gyro.columns, units.PER_DPS[found])
 
-    return open_channels(table, options, main, turning)
+    if not clock or not (other := own_clock(table, gyro.columns)) or same_times(clock, other):
+        return open_channels(table, options, main, turning)
+    second = replace(options, time_column=str(table.columns.index(other) + 1))
+    turns = open_channels(table, second, replace(turning(100), padded=True))
+    notes.inferred["gyroscope"] += ", interpolated to the same times"
+    signal = open_channels(table, options, main)
+    return joined(signal, turns, lambda chunk, more: replace(chunk, gyro_dps=more))
 
 
 def open_channels(
@@ -100,6 +120,9 @@ def open_channels(
         if all(cells.null_count for cells in batch.values()):
             keep = pa.array(~_spacing(batch, keep_runs=clock is None))
             batch = {index: cells.filter(keep) for index, cells in batch.items()}
+        if main.padded and clock:
+            live = np.any([numbers_of(batch[c.index]) for c in main.columns + clock.columns], 0)
+            batch = {index: cells.filter(pa.array(live)) for index, cells in batch.items()}
         time_s = clock.seconds(batch) if clock else np.empty(0)
         return Chunk(time_s, main.values(batch), gyro.values(batch) if gyro else None)
 
