@@ -6,7 +6,7 @@ from itertools import chain, groupby, pairwise
 from typing import Literal
 
 from beltline.device import Record
-from beltline.engine.events import MINUTE_NS
+from beltline.engine.events import END_OF_TIME_NS, MINUTE_NS
 from beltline.schema import ENUMS, STRUCTS
 
 MS_NS = 1_000_000
@@ -32,7 +32,7 @@ class Run:
 
     records: Sequence[Record]
     shift_ns: int | None
-    placed_by: Literal["belt", "clock_set", "neighbours", "correction"] | None
+    placed_by: Literal["belt", "clock_set", "phone", "neighbours", "correction"] | None
 
     @property
     def minutes(self) -> int:
@@ -97,6 +97,9 @@ def place(records: Sequence[Record], shifts_ns: Mapping[int, int] | None = None)
     for index, group in reversed(list(enumerate(groups))):
         corrected = Run(group, given[index], "correction") if index in given else None
         runs.insert(0, corrected or _by_its_clock(group, runs))
+    for index, run in enumerate(runs):
+        if run.shift_ns is None:
+            runs[index] = _by_phone(runs[:index], run, runs[index + 1 :])
     known = [index for index, run in enumerate(runs) if run.shift_ns is not None]
     for before, after in pairwise(known):
         runs[before + 1 : after] = _between(runs[before], runs[before + 1 : after], runs[after])
@@ -161,6 +164,20 @@ def _by_its_clock(records: list[Record], later: Sequence[Run]) -> Run:
             shift_ns += step_ns(record)
             set_to_ns += step_ns(record)
     return Run(records, shift_ns + error_ns, "clock_set")
+
+
+def _by_phone(earlier: Sequence[Run], run: Run, later: Sequence[Run]) -> Run:
+    """A mark holds the phone's time and the belt's. They are believed if the run then fits."""
+    mark = next((r.fields for r in reversed(run.records) if r.kind == "mark"), None)
+    if mark is None:
+        return run
+    shift_ns = (mark["phone_ms"] + mark["age_ms"] - mark["time_ms"]) * MS_NS
+    placed = replace(run, shift_ns=shift_ns, placed_by="phone")
+    first_ns, end_ns = _utc_span_ns(placed)
+    ends_ns = [0, *(_utc_span_ns(other)[1] for other in earlier if other.shift_ns is not None)]
+    starts_ns = (_utc_span_ns(other)[0] for other in later if other.shift_ns is not None)
+    fits = first_ns >= ends_ns[-1] - MOST_SLACK_NS
+    return placed if fits and end_ns <= next(starts_ns, END_OF_TIME_NS) + MOST_SLACK_NS else run
 
 
 def _between(before: Run, lost: list[Run], after: Run) -> list[Run]:

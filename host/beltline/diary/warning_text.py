@@ -39,6 +39,7 @@ def clocks(runs: Sequence[Run]) -> Iterator[str]:
     slack_min = MOST_SLACK_NS // MINUTE_NS + 1
     for how, words in (
         ("clock_set", "from an unset clock when its clock was next set, to within 30 s"),
+        ("phone", "from an unset clock by the clock of the wearer's phone"),
         ("neighbours", f"from an unset clock by the times around, to within {slack_min} min"),
         ("correction", "by a correction"),
     ):

@@ -17,6 +17,7 @@ from beltline.workflows import study_commands
 _PLACED_BY = {
     "belt": "the belt's clock",
     "clock_set": "the next setting of the clock",
+    "phone": "the wearer's phone",
     "neighbours": "the runs around it",
     "correction": "a correction",
     None: "NOTHING: give --began or --ended",

@@ -94,6 +94,20 @@ def test_a_belt_that_lost_the_time_keeps_the_time_of_the_phone(tmp_path):
     assert result.feelings["time"].tolist() == [MORNING + timedelta(minutes=7)]
 
 
+@pytest.mark.parametrize(("phone_min", "placed"), [(130, True), (15, False), (300, False)])
+def test_a_mark_dates_the_minutes_between_two_power_losses_if_they_fit(tmp_path, phone_min, placed):
+    belt = worn(10)
+    belt.power_cycle()
+    wear_on(belt, 20)
+    mark(belt, 1, "on", age_min=3, phone_ms=MORNING_MS + (phone_min - 3) * MINUTE_MS)
+    belt.power_cycle()
+    belt.connect().set_clock((MORNING_MS + 240 * MINUTE_MS) * 10**6)
+    result = result_of(belt, tmp_path)
+    assert result.about["unplaced_minutes"] == (0 if placed else 20)
+    assert result.minutes["start"].iloc[-1] == MORNING + timedelta(minutes=129 if placed else 9)
+    assert any("wearer's phone" in warning for warning in result.warnings) == placed
+
+
 def test_the_time_worn_is_what_the_diary_holds_since_then(tmp_path):
     belt = worn(20)
     belt.wait(30)
