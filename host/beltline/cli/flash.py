@@ -36,7 +36,10 @@ def flash(
 @app.command("import")
 def import_(
     file: Annotated[
-        Path, Argument(metavar="FILE", help="A store saved by `flash`, or a dump of flash.")
+        Path,
+        Argument(
+            metavar="FILE", help="A wearer's saved diary, a store saved by `flash`, or a dump."
+        ),
     ],
     out: Annotated[Path, Option("--out", "-o", metavar="DIR", help="This wearer's folder.")],
     tz: Annotated[

@@ -7,6 +7,7 @@ from typing import Any
 
 from beltline import diary, store
 from beltline.device import Info
+from beltline.diary import saved
 from beltline.diary.file import UNKNOWN_SERIAL
 from beltline.diary.importing import UNKNOWN, add_records
 from beltline.diary.utc_times import logged
@@ -31,7 +32,8 @@ def import_file(path: str | Path, folder: str | Path, **options: Any) -> diary.T
     """Add a file's records to the diary in `folder`, and write the files that a download does.
 
     Args:
-        path: A store that `beltline flash` saved, or a dump of a belt's flash.
+        path: A diary that the wearer's page saved, a store that `beltline flash` saved, or a dump
+            of a belt's flash.
         folder: The wearer's folder. It is made if need be.
         **options: `tz`, `threshold` and `model`, as for `beltline.diary.download`.
 
@@ -64,13 +66,13 @@ def _is_dump(path: Path) -> bool:
 
 
 def _add_backup(path: Path, folder: Path, **options: Any) -> diary.Transfer:
-    saved = store.Backup.load(path)
-    held = store.read(saved.flash)
+    kept = store.Backup.load(path)
+    held = store.read(kept.flash)
     if held is None:
         raise BeltlineError(
-            f"{path} holds no diary, as belt {saved.serial} had none: name another file"
+            f"{path} holds no diary, as belt {kept.serial} had none: name another file"
         )
-    return _add_store(held, saved.serial, folder, options)
+    return _add_store(held, kept.serial, folder, options)
 
 
 def _add_dump(path: Path, folder: Path, **options: Any) -> diary.Transfer:
@@ -118,6 +120,7 @@ def _info_of(held: store.Store, serial: str) -> Info:
 
 
 KINDS = (
+    Kind("a diary that the wearer's page saved", saved.is_saved, saved.add),
     Kind("a store that `beltline flash` saved", _is_backup, _add_backup),
     Kind("a dump of a belt's flash", _is_dump, _add_dump),
 )
