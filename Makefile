@@ -14,7 +14,7 @@ demo: .venv/.built  ## Three synthetic days on a simulated belt: download and re
 test: .venv/.tools .venv/.built  ## Every test; ARGS='-k steps' passes options to pytest
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist worksteal $(ARGS)
 
-lint: .venv/.tools  ## ruff, import-linter, mypy, clang-format, clang-tidy and the compiler's warnings
+lint: .venv/.tools  ## ruff, import-linter, mypy, clang-format, clang-tidy, the compiler's warnings, Biome and tsc
 	PATH="$(CURDIR)/$(BIN):$$PATH" bash .ci/lint
 
 format: .venv/.tools
@@ -33,7 +33,7 @@ bench: .venv/.bench .venv/.built  ## Speed beside the peers, and the battery; AR
 validate: .venv/.built  ## Every accuracy figure, from the public recordings in DATA
 	$(BIN)/beltline validate $(DATA)
 
-generate: .venv/.built  ## Rewrite firmware/generated and docs/messages.md
+generate: .venv/.built  ## Rewrite firmware/generated, docs/messages.md and the page's schema.js
 	$(BIN)/python -m beltline_codegen.dsp_tables firmware/generated
 	$(BIN)/python -m beltline_codegen.schema
 	$(BIN)/beltline codegen -o firmware/generated/model.h
@@ -48,7 +48,8 @@ fuzz:  ## libFuzzer on the frame parser, the handshake and every request, under 
 	cd build/fuzz && ./links corpus -max_len=2048 -timeout=20 -print_final_stats=1 \
 		-dict=$(CURDIR)/firmware/ports/host/fuzz.dict -max_total_time=$(or $(FUZZ_SECONDS),300)
 
-picture: .venv/.tools .venv/.built  ## Redraw docs/report.png; needs Chromium
+picture: .venv/.tools .venv/.built  ## Redraw the manual's pictures; needs Chromium
+	$(BIN)/python docs/draw_companion.py
 	$(BIN)/python docs/draw_report.py
 
 clean:

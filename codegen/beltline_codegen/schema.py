@@ -1,4 +1,4 @@
-"""Writes the belt's C layouts and their reference page from the schema.
+"""Writes the layouts of the belt and of the wearer's page, and their reference, from the schema.
 
 Run `make generate` after changing schema.toml.
 """
@@ -9,6 +9,7 @@ from pathlib import Path
 from beltline.schema import CONSTANTS, ENUMS, MESSAGES, STRUCTS, Field, Layout
 from beltline.util.atomic import write_text
 from beltline.version import __version__
+from beltline_codegen import page_schema
 
 NOTICE = "Generated from host/beltline/schema/schema.toml by `make generate`. Do not edit."
 _C_HEAD = f"/* {NOTICE} */\n/* clang-format off */"
@@ -138,6 +139,7 @@ def generated_files() -> dict[str, str]:
         "firmware/generated/schema.h": _header(),
         "firmware/generated/schema.c": _source(),
         "docs/messages.md": _page(),
+        page_schema.PATH: page_schema.lines(NOTICE),
     }
     return {path: "\n".join(lines) + "\n" for path, lines in files.items()}
 

@@ -65,6 +65,17 @@ def setup(
     ] = False,
     force: Force = False,
     yes: Yes = False,
+    sheet: Annotated[
+        Path | None,
+        Option(metavar="FILE.html", help="Write the wearer's sheet, with its QR code, to print."),
+    ] = None,
+    page: Annotated[
+        str | None,
+        Option(metavar="URL", envvar="BELTLINE_PAGE", help="Where the wearer's page is hosted."),
+    ] = None,
+    texts: Annotated[
+        Path | None, Option(metavar="FILE", help="A translation of the sheet's texts.json.")
+    ] = None,
 ) -> None:
     """Ready a belt for a new wearer: set its clock, erase it, and name the wearer."""
     from beltline.workflows import belt_commands
@@ -79,6 +90,9 @@ def setup(
         update=update,
         force=force,
         yes=yes,
+        sheet=sheet,
+        page=page,
+        texts=texts,
     )
 
 

@@ -14,7 +14,7 @@ from typing import Any, Literal
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
-from beltline import device, diary, outputs, summary
+from beltline import companion, device, diary, outputs, summary
 from beltline.belts import management, status_text
 from beltline.diary import clock_check, transfer
 from beltline.diary.folder import copies_nearby
@@ -58,6 +58,9 @@ def setup(
     update: bool,
     force: bool,
     yes: bool = False,
+    sheet: Path | None = None,
+    page: str | None = None,
+    texts: Path | None = None,
 ) -> None:
     """Every argument is checked before the belt is changed."""
     fluency = _threshold(threshold)
@@ -67,7 +70,11 @@ def setup(
     if update and pseudonym is not None:
         raise BeltlineError("a study keeps its pseudonym: for a new wearer, leave out --update")
     options = None if raw is None else ["raw"] * raw
+    if sheet is not None:
+        companion.sheet.check(sheet, page or "", texts)
     with connect(url) as belt:
+        if sheet is not None:
+            belt.wearer_key()  # It raises if there is no key to print.
         if update:
             confirm = partial(asking.to_set_clock, yes=yes)
             doubt = management.update(
@@ -92,6 +99,9 @@ def setup(
             belt.set_passkey(digits)
             if digits is not None:
                 print(f"Passkey: {digits:06d}. Keep it: the belt never shows it.")
+        if sheet is not None:
+            companion.write_sheet(belt, sheet, page or "", texts)
+            print(f"The wearer's sheet: {sheet}. It holds their key: print it, then delete it.")
         print(status_text.status(belt.info(), belt.now_ns()))
 
 

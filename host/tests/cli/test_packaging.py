@@ -9,7 +9,7 @@ import zipfile
 import pytest
 
 HOMES = ("host", "codegen", "hil_tests")
-LITTER = shutil.ignore_patterns("__pycache__", "*.so", "*.egg-info", ".*")
+LITTER = shutil.ignore_patterns("__pycache__", "*.so", "*.wasm", "node_modules", "*.egg-info", ".*")
 
 
 def test_a_wheel_from_the_source_archive_is_whole_and_runs(repo_root, tmp_path):
@@ -49,3 +49,5 @@ def test_a_wheel_from_the_source_archive_is_whole_and_runs(repo_root, tmp_path):
     assert python("-c", where, path=site).count(str(site)) == 2
     python("-m", "beltline", "download", "--device", "simulator", "--out", "P01", path=site)
     assert (tmp_path / "P01" / "report.html").is_file()
+    python("-m", "beltline", "companion", "--out", "page", path=site)
+    assert (tmp_path / "page" / "noise.wasm").read_bytes().startswith(b"\0asm")

@@ -1,7 +1,6 @@
 """The pages in headless Chromium."""
 
 import io
-import shutil
 from datetime import timedelta
 
 import pypdf
@@ -9,12 +8,9 @@ import pytest
 
 from beltline import report
 from beltline.evaluate import evaluate
+from browsers import chromium
 from made_results import MONDAY, made_days
 
-QUIET = [
-    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),
-    *("--disable-component-update", "--disable-sync"),
-]
 TYPED = "<img src=x onerror=document.write(1)>" + "W" * 80
 # Labels that leave the window, shrink, or run into a neighbour in their own picture.
 BAD_LABELS = """() => [...document.querySelectorAll("figure")].flatMap(figure => {
@@ -29,12 +25,8 @@ BAD_LABELS = """() => [...document.querySelectorAll("figure")].flatMap(figure =>
 
 @pytest.fixture(scope="module")
 def browser():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if path is None:
-        pytest.skip("needs chromium on the PATH")
-    playwright = pytest.importorskip("playwright.sync_api")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path, args=QUIET)
+    with chromium() as launched:
+        yield launched
 
 
 @pytest.fixture(scope="module")
