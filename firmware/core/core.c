@@ -113,6 +113,8 @@ static void on_second(bl_core *core) {
     }
     core->tally.frozen_s += bl_frozen_settle(&core->frozen, BL_SETTLING_S);
     release_strides(core, (int64_t)core->frozen.settled * BL_SECOND);
+    bl_bouts_expire(&core->strides.bout, &core->tally.strides.bouts,
+                    bl_history_count(&core->history));
     core->to_second = BL_SECOND;
 }
 
@@ -126,9 +128,9 @@ static void close_minute(bl_core *core) {
     minute.posture = bl_posture_minute(core->tuning.upright, &minute);
     bl_bradykinesia_minute(&core->bradykinesia, &core->tuning, &minute, &core->model->thresholds);
     emit(core, BL_EVENT_MINUTE, &minute, sizeof minute);
-    bl_gait_minute gait;
+    bl_gait_minute gait = {.minute = minute.minute};
     const bool walked = bl_gait_close(&gait, minute.minute, &core->tally.gait);
-    if (walked) {
+    if (bl_bouts_close(&gait, &core->tally.strides.bouts) || walked) {
         emit(core, BL_EVENT_GAIT, &gait, sizeof gait);
     }
     bl_state_minute(&core->state, &core->motor, &minute, walked ? &gait : NULL, &core->sink);
@@ -259,6 +261,7 @@ void bl_core_stop(bl_core *core) {
     }
     core->tally.frozen_s += bl_frozen_settle(&core->frozen, 0);
     release_strides(core, INT64_MAX);
+    bl_bouts_expire(&core->strides.bout, &core->tally.strides.bouts, INT64_MAX);
 }
 
 void bl_core_finish(bl_core *core) {

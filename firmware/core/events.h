@@ -38,7 +38,8 @@ typedef enum {
     BL_EVENT_GAIT = 11,        /* bl_gait_minute, straight after its bl_minute */
     BL_EVENT_IMPACT = 12,      /* bl_impact */
     BL_EVENT_FALL = 13,        /* bl_fall, twice for each fall */
-    BL_EVENT_KINDS = 14
+    BL_EVENT_EXCURSION = 14,   /* bl_span of the stride just reported: `value` is in micrometres */
+    BL_EVENT_KINDS = 15
 } bl_event_kind;
 
 /* Receives each event. `event` is `size` bytes and lasts only for the call. */
@@ -172,6 +173,15 @@ typedef struct {
     uint8_t strides;
     uint8_t reserved[10]; /* zeros */
     uint8_t padding;      /* 0; not stored */
+    /* The strides that give the walking speed: those of shorter bouts, and of longer (bouts.h). */
+    uint16_t shorter_root;       /* 9 bits: the mean square root of their excursions */
+    uint16_t shorter_samples_q2; /* 9 bits: their mean time, in quarters of a sample */
+    uint8_t shorter_strides;     /* 7 bits */
+    uint8_t shorter_cv_q2;       /* 7 bits: the times' deviation over their mean, percent times 4 */
+    uint16_t longer_root;
+    uint16_t longer_samples_q2;
+    uint8_t longer_strides;
+    uint8_t longer_cv_q2;
 } bl_gait_minute;
 
 /* Ten clock minutes, before any filling from the neighbours. */

@@ -49,6 +49,14 @@ static int32_t similarity_q8(const bl_stride_spectrum *a, const bl_stride_spectr
     return bl_clamp(shared / (int32_t)((size >> 8U) + 1U), -256, 256);
 }
 
+uint32_t bl_gait_step_excursion_um(const bl_stride_spectrum *stride) {
+    int16_t up_q14[3];
+    up_of(up_q14, stride->mean);
+    const uint32_t vertical = square(bl_component(stride->harmonics[1][0], 1U, up_q14)) +
+                              square(bl_component(stride->harmonics[1][1], 1U, up_q14));
+    return excursion_um(WEIGHTS[1] * (bl_root_q14(vertical) >> 10U), stride->length);
+}
+
 void bl_gait_begin_walk(bl_gait_walk *walk) {
     walk->unconfirmed = (bl_gait_sums){0};
     walk->last.length = 0;

@@ -38,6 +38,10 @@ typedef struct {
     bl_stride_spectrum last; /* its `length` is 0 before the walk's first stride */
 } bl_gait_walk;
 
+/* How far the trunk rises and falls with each step of a stride, from peak to peak, by the second
+ * harmonic alone. The others hold the heel strikes and turns, which say little of its length. */
+uint32_t bl_gait_step_excursion_um(const bl_stride_spectrum *stride);
+
 /* Forgets the last walk, and its strides if it was never confirmed. */
 void bl_gait_begin_walk(bl_gait_walk *walk);
 

@@ -1,6 +1,5 @@
 #include "strides.h"
 
-#define EDGE_STRIDES 2U /* dropped at each end of a walk: ON/OFF paper, Eq. 5 */
 #define MOST_FLUENCY_Q8 8191U
 /* From counts in q8 to fluency in q8: 2^32 * 1.54 * 9.80665 / 8192. */
 #define SCALE_Q32 7917924U
@@ -121,13 +120,14 @@ void bl_strides_step(bl_strides *strides, const bl_history *history, uint32_t nu
                         (uint32_t)(sample - strides->last_contact));
     bl_gait_add_stride(&strides->gait, &stride);
     /* Steps are at least 12 samples apart on average, so the ring holds over BL_SETTLING_S. */
-    if (number > 2U * EDGE_STRIDES && strides->count < BL_HELD_STRIDES) {
+    if (number > 2U * BL_EDGE_STRIDES && strides->count < BL_HELD_STRIDES) {
         const uint32_t place = (strides->oldest + strides->count) % BL_HELD_STRIDES;
         strides->held[place].first = strides->last_contact;
         strides->held[place].length = stride.length;
         strides->held[place].fluency_q8 = stride.fluency_q8;
+        strides->held[place].excursion_um = bl_gait_step_excursion_um(&stride);
         strides->count++;
-        strides->provisional = bl_min(strides->provisional + 1U, EDGE_STRIDES);
+        strides->provisional = bl_min(strides->provisional + 1U, BL_EDGE_STRIDES);
     }
     strides->last_contact = sample;
 }
@@ -138,14 +138,18 @@ void bl_strides_release(bl_strides *strides, int64_t settled, const bl_frozen *f
         const int64_t first = strides->held[strides->oldest].first;
         const uint32_t length = strides->held[strides->oldest].length;
         const uint32_t fluency_q8 = strides->held[strides->oldest].fluency_q8;
+        const uint32_t excursion_um = strides->held[strides->oldest].excursion_um;
         if (first + length > settled) {
             return;
         }
         strides->oldest = (strides->oldest + 1U) % BL_HELD_STRIDES;
         if (!bl_frozen_overlaps(frozen, first, first + length)) {
-            const bl_span stride = {bl_history_time_ns(history, first),
-                                    length * (BL_TICK_NS / 1000000U), (int32_t)fluency_q8};
+            bl_span stride = {bl_history_time_ns(history, first), length * (BL_TICK_NS / 1000000U),
+                              (int32_t)fluency_q8};
             sink->emit(sink->context, BL_EVENT_STRIDE, &stride, sizeof stride);
+            stride.value = (int32_t)excursion_um;
+            sink->emit(sink->context, BL_EVENT_EXCURSION, &stride, sizeof stride);
+            bl_bouts_stride(&strides->bout, &sums->bouts, first, length, excursion_um);
             sums->strides++;
             sums->sum_q8 += fluency_q8;
             sums->squares_q16 += fluency_q8 * fluency_q8;

@@ -6,11 +6,13 @@
 #ifndef BL_STRIDES_H
 #define BL_STRIDES_H
 
+#include "bouts.h"
 #include "frozen.h"
 #include "gait.h"
 #include "history.h"
 
 #define BL_LONGEST_STRIDE 120
+#define BL_EDGE_STRIDES 2U /* dropped at each end of a walk: ON/OFF paper, Eq. 5 */
 #define BL_HELD_STRIDES 16U
 
 /* Sums over a minute's strides. */
@@ -18,6 +20,7 @@ typedef struct {
     uint64_t squares_q16;
     uint32_t sum_q8;
     uint32_t strides;
+    bl_bout_tally bouts;
 } bl_stride_sums;
 
 typedef struct {
@@ -25,8 +28,10 @@ typedef struct {
         int64_t first;
         uint16_t length;
         uint16_t fluency_q8;
+        uint32_t excursion_um;
     } held[BL_HELD_STRIDES]; /* a ring, oldest first */
     bl_gait_walk gait;
+    bl_bout bout;
     int64_t last_contact;
     uint32_t oldest;
     uint32_t count;

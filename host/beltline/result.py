@@ -10,6 +10,8 @@ STATES = ("on", "off", "intermediate", "unknown", "not_worn")
 METHODS = ("gait", "paper")
 """How ON is told from OFF: by several measures of gait, or by the ON/OFF paper's threshold."""
 PERIOD_S = 600
+BOUTS = ("10-30 s", "over 30 s")
+"""Mobilise-D's shorter and longer walking bouts."""
 
 COLUMNS: dict[str, dict[str, str]] = {
     "windows": {
@@ -32,6 +34,24 @@ COLUMNS: dict[str, dict[str, str]] = {
         "start_s": "A contact of one foot",
         "end_s": "The next contact of that foot",
         "fluency": "The stride's spectrum summed over (0, 10] Hz, m/s²",
+    },
+    "gait_speed": {
+        "start_s": "Start of the minute in which the strides were counted",
+        "start": "The same as a date and time; empty if the recording has no start time",
+        "bout": "The length of the walking bouts that they belong to: 10-30 s, or over 30 s",
+        "strides": "Strides, less the first two and last two of each walk and any in a freeze",
+        "stride_time_s": "Their mean time",
+        "stride_time_cv_percent": "The standard deviation of their times, over the mean",
+        "excursion_mm": "How far the trunk rises and falls with each step",
+        "length_m": "Their mean length; empty without a height",
+        "speed_m_s": "That length over their mean time; empty without a height",
+    },
+    "falls": {
+        "time_s": "The impact; empty if the belt did not know the time",
+        "time": "The same as a date and time",
+        "peak_g": "The highest acceleration at 40 Hz, within ±4 g on each axis",
+        "down_s": "How long the wearer stayed down; empty if the belt has not said",
+        "got_up": "They were seen to get up; if not, down_s is the least that it can be",
     },
     "freezes": {"start_s": "Start of the episode", "end_s": "End of the episode"},
     "freeze_scores": {
@@ -56,6 +76,7 @@ COLUMNS: dict[str, dict[str, str]] = {
         "posture_changes": "Posture changes",
         "freezes": "Freezing episodes that began",
         "frozen_s": "Seconds frozen",
+        "falls": "Falls; empty if the model does not look for them",
         "windows": "Windows that ended in the minute",
         "judged_windows": "Windows judged for dyskinesia",
         "dyskinetic_windows": "Windows that said dyskinesia",
@@ -179,6 +200,7 @@ class Result:
     freeze scores. `start` is the moment at which `_s` is 0; it lacks a zone if the recording did.
     `about` is plain JSON: `source`, `model` (`name`, `hash`), `inferred`, and from a belt `serial`,
     `firmware`, `pseudonym` and `unplaced_minutes` (recorded while the time was unknown).
+    It has `height_m` if the wearer's height is known.
     `method` is the one of `METHODS` that gave the states; `threshold` belongs to the paper's.
     """
 
@@ -200,3 +222,5 @@ class Result:
     method: str = "paper"
     fluctuation: Fluctuation = field(default_factory=Fluctuation)
     belt_states: pd.DataFrame = field(default_factory=lambda: empty_table("belt_states"))
+    falls: pd.DataFrame = field(default_factory=lambda: empty_table("falls"))
+    gait_speed: pd.DataFrame = field(default_factory=lambda: empty_table("gait_speed"))

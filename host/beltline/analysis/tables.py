@@ -9,6 +9,7 @@ import pandas as pd
 
 from beltline.analysis import motor, rest_spectrum
 from beltline.analysis.motor.measures import plain_weights
+from beltline.analysis.stride_length import gait_speed_table
 from beltline.engine import events
 from beltline.engine.events import MINUTE_NS, Records
 from beltline.engine.reference import bradykinesia, dyskinesia, posture, state
@@ -138,6 +139,7 @@ def _minute_table(
             "jerk_moving": _where(measured, minutes["jerk_moving_q6"] / 64),
             "moving_percent": _where(measured, minutes["moving_percent"]),
             "missing_percent": 100 * np.clip(1 - recorded, 0, 1),
+            "falls": np.nan,
             **_gait_columns(minutes["minute"], gait),
         }
     )
@@ -235,6 +237,9 @@ def from_minutes(
         threshold=tuned,
         start=start,
         freezes=empty_table("freezes") if freezes is None else span_table(freezes, origin_ns),
+        gait_speed=gait_speed_table(
+            np.zeros(0, events.GAIT) if gait is None else gait, origin_ns, clock
+        ),
         warnings=_warnings(minutes),
     )
     weights = {} if model.gait is None else plain_weights(model.gait)

@@ -19,6 +19,7 @@ POSTURES = ("unknown", "upright", "lying")
 SIDES = ("left", "right")
 STATES = ("unknown", "on", "off", "intermediate", "not_worn")
 REASONS = ("", "no_walking", "too_little_data", "steady_gait")
+BOUT_CLASSES = ("shorter", "longer")
 RULES = ("none", "gap", "mode", "set")
 
 
@@ -63,6 +64,10 @@ GAIT = _record(
     ("u1", "strides"),
     ("(10,)u1", "reserved"),
     ("u1", "padding"),
+    ("<u2", "shorter_root shorter_samples_q2"),
+    ("u1", "shorter_strides shorter_cv_q2"),
+    ("<u2", "longer_root longer_samples_q2"),
+    ("u1", "longer_strides longer_cv_q2"),
 )
 PERIOD = _record(
     ("<u4", "minute"),
@@ -86,6 +91,7 @@ DTYPES = {
     "gait": GAIT,
     "impacts": IMPACT,
     "falls": FALL,
+    "excursions": SPAN,
 }
 KINDS = tuple(DTYPES)
 """The names of the kinds of event, in the order of `bl_event_kind`."""

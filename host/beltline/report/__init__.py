@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from beltline.report import compare, details, overview, page, provenance
+from beltline.report import compare, details, mobility, overview, page, provenance
 from beltline.report.document import Document
 from beltline.report.page import Paper
 from beltline.report.timeline import Lane
@@ -53,6 +53,8 @@ def _document(result: Result, limits: Limits | None, lanes: Sequence[Lane]) -> D
         details.dose_response(result, minutes, summary),
         details.threshold(result),
         *details.freezes(summary),
+        mobility.falls(summary),
+        mobility.gait_speed(result, minutes, summary),
         details.rest_spectrum(minutes, summary),
         details.daily_table(result, minutes, summary),
         provenance.quality(summary),

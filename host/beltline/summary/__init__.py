@@ -10,6 +10,8 @@ import pandas as pd
 
 from beltline.result import Result
 from beltline.summary.daily import DAY_COLUMNS, average_day, days, percent, totals, usual_day
+from beltline.summary.falls import falls_in_context
+from beltline.summary.gait_speed import speed_summary
 from beltline.summary.notices import Limits, notices
 from beltline.summary.readings import WORN, freezing_measured, readings
 from beltline.summary.response import dose_response
@@ -36,6 +38,8 @@ def summarise(result: Result, limits: Limits | None = None) -> dict[str, Any]:
         "total": totals(result, minutes),
         "per_day": average_day(result, minutes),
         "freezes": _freezes(result, minutes),
+        "falls": falls_in_context(result, minutes),
+        "gait_speed": speed_summary(result, minutes),
         "dose_response": dose_response(minutes, result.doses),
         "rest_spectrum": _rest_spectrum(minutes),
         "quality": _quality(result, minutes),

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 
 from beltline.result import Result
+from beltline.summary import gait_speed
+from beltline.summary.falls import minute_counts
 from beltline.summary.readings import JUDGED, READINGS, can_say_off, freezing_measured, readings
 from beltline.util.localtime import DAY_S, Clock
 
@@ -37,10 +39,12 @@ DAY_COLUMNS = {
     "freezes": "Freezing episodes; empty if never worn, or if the model does not look for them",
     "frozen_s": "Seconds frozen; empty when freezes is",
     "doses": "Doses marked",
+    "falls": "Falls; empty if never worn, or if the model does not look for them",
+    **gait_speed.FIGURES,
 }
 """The columns of `days` and their meaning."""
 
-_COUNTS = ("day", "steps", "posture_changes", "freezes", "doses")
+_COUNTS = ("day", "steps", "posture_changes", "freezes", "doses", "falls")
 
 
 def percent(part: float | None, whole: float | None) -> float | None:
@@ -70,6 +74,7 @@ def totals(result: Result, minutes: pd.DataFrame, weight: "pd.Series[float] | fl
     walking_s, strides = count(minutes["walking_s"]), count(minutes["strides"])
     cadence = count(minutes["cadence_spm"].astype(float) * minutes["walking_s"])
     fluency = count(minutes["fluency"].astype(float) * minutes["strides"])
+    falls = minute_counts(minutes)
     return {
         "recorded_h": worn_h + spent["not_worn"],
         "worn_h": worn_h,
@@ -89,6 +94,8 @@ def totals(result: Result, minutes: pd.DataFrame, weight: "pd.Series[float] | fl
         "posture_changes": count(minutes["posture_changes"]) if worn_h else None,
         "freezes": count(minutes["freezes"]) if worn_h and freezing else None,
         "frozen_s": count(minutes["frozen_s"]) if worn_h and freezing else None,
+        "falls": float((falls * weight).sum()) if falls[worn | (falls > 0)].notna().any() else None,
+        **gait_speed.figures(gait_speed.rows_in(result, minutes)),
     }
 
 

@@ -43,6 +43,8 @@ def notices(summary: dict[str, Any], limits: Limits) -> list[dict[str, str]]:
 
 def _findings(summary: dict[str, Any], limits: Limits) -> Iterator[tuple[str, str]]:
     day, per = summary["per_day"], formatting.per(summary)
+    if falls := summary.get("falls"):
+        yield "falls", f"{counted(len(falls), 'fall')} recorded in all."
     for code, name, hours, limit in (
         ("much_off", "OFF", day["off_h"], limits.max_off_percent),
         (

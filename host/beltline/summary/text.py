@@ -30,6 +30,10 @@ def describe(summary: dict[str, Any]) -> str:
         ("Steps", formatting.number(day["steps"]), _walking(day)),
         ("Freezes", formatting.number(day["freezes"]), lengths),
     ]
+    if (speed := day.get("walking_speed_m_s")) is not None:
+        rows.append(
+            ("Speed", f"{speed:.2f} m/s", f"median, with strides of {day['stride_length_m']:.2f} m")
+        )
     lines = [f"{formatting.subject(summary)}: {formatting.span(summary)}"]
     lines += [f"{name}: {value}" for name, value in formatting.inferences(summary).items()]
     lines += aligned([("", formatting.per(summary), ""), *rows], right=[1], indent=2)
@@ -37,6 +41,9 @@ def describe(summary: dict[str, Any]) -> str:
         lines.append(formatting.fluctuation(summary))
     else:
         lines.append(f"Fluency threshold: {formatting.threshold(summary)}")
+    lines.append(
+        f"Falls in all: {formatting.number(summary['total'].get('falls'), 'not measured')}"
+    )
     lines += [f"Notice: {notice['text']}" for notice in summary["notices"]]
     lines += [f"Warning: {warning}" for warning in summary["warnings"]]
     return "\n".join(map(formatting.printable, lines))

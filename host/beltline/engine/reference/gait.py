@@ -29,6 +29,13 @@ def _similarity_q8(harmonics: Ints) -> Ints:
     return np.clip(divide(shared, (size[1:] * size[:-1] >> 8) + 1), -256, 256)
 
 
+def step_excursion_um(stride: Spectrum) -> int:
+    """How far the trunk rises and falls with each step, by the stride's second harmonic alone."""
+    up_q14 = divide(stride.mean * 16384, max(int(isqrt(stride.mean @ stride.mean)), 1))
+    vertical = ((stride.harmonics[1] @ up_q14 >> 14) ** 2).sum()
+    return int(_excursion_um(WEIGHTS[1] * (root_q14(vertical) >> 10), ints(stride.length)))
+
+
 def of_strides(strides: Sequence[Spectrum]) -> dict[str, Ints]:
     """What each stride of one walk adds to its minute's sums."""
     harmonics, mean, lengths, fluency_q8 = map(ints, zip(*strides, strict=True))

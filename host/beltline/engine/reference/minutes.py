@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from beltline.engine.events import MINUTE, MINUTE_NS, SECOND, Records, records
-from beltline.engine.reference import gait, wear
+from beltline.engine.reference import bouts, gait, wear
 from beltline.engine.reference.fixed import Ints, divide, ints, isqrt, round_shift
 from beltline.engine.reference.pace import JUMP_NS
 from beltline.engine.reference.resample import Run
@@ -74,7 +74,10 @@ class Tally:
 
     def gait(self) -> Records:
         """The gait measures of every minute; all zeros but the number where it has none."""
-        return gait.of_minutes(_fit(ints(self._numbers), 26), self._total)
+        measures = gait.of_minutes(_fit(ints(self._numbers), 26), self._total)
+        for name, values in bouts.of_minutes(self._total).items():
+            measures[name] = values
+        return measures
 
     def minutes(self) -> Records:
         """The measurements, with the verdicts still zero."""

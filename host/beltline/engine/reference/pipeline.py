@@ -10,6 +10,7 @@ from beltline.engine.events import HOP, SECOND, TICK_NS, WINDOW_SAMPLES, Events,
 from beltline.engine.operations import Operation
 from beltline.engine.reference import (
     bands,
+    bouts,
     bradykinesia,
     contacts,
     dyskinesia,
@@ -60,7 +61,9 @@ def run(
         **joined,
         "minutes": minutes,
         "periods": motor.judged(state.periods(minutes), minutes, measures, model.gait),
-        "gait": measures[measures["strides"] > 0],
+        "gait": measures[
+            (measures["strides"] | measures["shorter_strides"] | measures["longer_strides"]) > 0
+        ],
     }
 
 
@@ -90,11 +93,17 @@ def _measure(run: Run, model: Model, count: Count) -> Found:
     frozen_s = frozen.seconds(run, episodes.get("freezes", np.zeros(0, events.SPAN)))
     count(frozen.settled_at(np.arange(len(frozen_s))), frozen_s=frozen_s)
 
+    reported = [np.zeros((0, 4), np.int64)]
     for walk in steps.walks(contacts.find(run.samples, windows)):
         yield from _steps(run, walk, count)
-        yield "strides", _strides(run, walk, frozen_s, count)
+        kept, rows = _strides(run, walk, frozen_s, count)
+        reported.append(rows)
+        yield "strides", kept
+        yield "excursions", _spans(run, rows[:, 0], rows[:, 1], rows[:, 3])
         every = [strides.transform(run.samples[a:b]) for a, b in pairwise(walk.sample[::2])]
         count(walk.known[2::2], **gait.of_strides(every))
+    for at, sums in bouts.counted(np.concatenate(reported), len(run.samples)):
+        count(at, **sums)
 
 
 def _windows(run: Run, firsts: Ints, model: Model, count: Count) -> tuple[Records, Records]:
@@ -148,17 +157,20 @@ def _steps(run: Run, walk: steps.Walk, count: Count) -> Found:
     count(walk.known, steps=1, walking_up=walk.up_q14, walking_samples=durations)
 
 
-def _strides(run: Run, walk: steps.Walk, frozen_s: Ints, count: Count) -> Records:
+def _strides(run: Run, walk: steps.Walk, frozen_s: Ints, count: Count) -> tuple[Records, Ints]:
+    """A walk's strides as events, and as the rows that `bouts.counted` takes."""
     rows = strides.of_walk(walk)
     first, end, known = rows[frozen.overlaps(frozen_s, rows[:, 0], rows[:, 1]) == 0].T
-    fluency_q8 = ints(
-        [strides.fluency_q8(run.samples[a:b]) for a, b in zip(first, end, strict=True)]
-    )
+    spectra = [strides.transform(run.samples[a:b]) for a, b in zip(first, end, strict=True)]
+    fluency_q8 = ints([stride.fluency_q8 for stride in spectra])
+    excursion_um = ints([gait.step_excursion_um(stride) for stride in spectra])
     # A stride is let go at a whole second, once it is known and its own seconds are settled.
     whole_second = (known // SECOND + 1) * SECOND - 1
     released = np.maximum(whole_second, frozen.settled_at((end - 1) // SECOND))
     count(released, strides=1, fluency=fluency_q8, fluency_squares=fluency_q8**2)
-    return _spans(run, first, end, fluency_q8)
+    return _spans(run, first, end, fluency_q8), np.column_stack(
+        [first, end, released, excursion_um]
+    )
 
 
 def judged(minutes: Records, model: Model, tuning: bytes) -> Records:
