@@ -40,6 +40,7 @@ def own(table: Path, *, encoding: str | None = None, **reader_options: Any) -> l
     relative to the table. `label` is a key of `MASKS_OF_LABEL`.
     """
     sheet = read_sheet(table, COLUMNS, required=tuple(COLUMNS), encoding=encoding)
+    sheet.log_notes()
     files, people = sheet.text("file"), [plain(name) for name in sheet.text("person")]
     labels = sheet.choices("label", MASKS_OF_LABEL)
     starts_s, ends_s = sheet.numbers("start_s"), sheet.numbers("end_s")

@@ -1,5 +1,6 @@
 """A picture of a trial, with its movements marked."""
 
+import textwrap
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -39,5 +40,7 @@ def plot(trial: Trial, path: Path | str, rating: Rating | None = None) -> None:
     figure.legend(handles=panels[0].lines[:2], loc="outside lower right", ncols=2, frameon=False)
     verdict = f"; score {rating.score} ({rating.group})" if rating else ""
     figure.suptitle(f"{Path(trial.source).name}: {count} movements{verdict}", parse_math=False)
+    if rating:
+        figure.supxlabel(textwrap.fill(rating.caution, 90), x=0.01, ha="left", fontsize=7)
     with replacing(path) as scratch:
         figure.savefig(scratch, dpi=120)

@@ -1,33 +1,41 @@
 """From a trial's features to its MDS-UPDRS 3.8 score."""
 
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass, fields, replace
+from functools import partial
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 import pandas as pd
 from sklearn.linear_model import Ridge
-from sklearn.model_selection import PredefinedSplit, cross_val_predict
+from sklearn.model_selection import PredefinedSplit
 
 from beltline.agility.features import Trial, for_model
 from beltline.errors import BeltlineError
 from beltline.fitting.arrays import Array, Mask, Scaler
 from beltline.fitting.folds import inner_folds
-from beltline.fitting.grades import HIGHEST, to_grades
+from beltline.fitting.grades import HIGHEST, agreement, commonest, to_grades
 from beltline.fitting.labels import grades_of
 from beltline.fitting.motion import Sensor
 from beltline.fitting.network import Network
+from beltline.fitting.ordinal import fit_ordinal
 from beltline.model import file
 
 KIND = "agility"
-METHODS = ("ridge", "network")
+METHODS = ("ridge", "network", "ordinal")
 SEVERE_FROM = 2
 FITS = 20
 
 _HIDDEN = (16, 16)
 _DECAY = 5.0
 _PENALTIES = (1.0, 10.0, 30.0, 100.0)
+_ORDINAL_PENALTIES = (1.0, 3.0, 10.0, 30.0)
+_CHECKING_FITS = 3
+_CAUTION = (
+    "On the one public set tried, the exact score was no more often right than always guessing the"
+    " commonest one: use the estimate to rank trials, not in place of a rater."
+)
 
 
 @dataclass(frozen=True)
@@ -61,11 +69,31 @@ def examples(trials: Iterable[tuple[str, int, Trial]]) -> Examples:
 
 @dataclass(frozen=True)
 class Rating:
-    """`score` is `estimate` rounded. `group` is `mild` for 0-1 and `severe` for 2-4."""
+    """`score` is `estimate` rounded. `group` is `mild` for 0-1 and `severe` for 2-4.
+
+    `caution` says how the exact score compares with always guessing. Show it beside the score.
+    """
 
     score: int
     estimate: float
     group: str
+    caution: str = _CAUTION
+
+
+@dataclass(frozen=True)
+class HeldOut:
+    """The shares of training trials scored exactly: on folds of people left out, and by `guess`."""
+
+    exact: float
+    guess: int
+    guess_exact: float
+
+    def __str__(self) -> str:
+        verdict = "" if self.exact > self.guess_exact else ", so it is no better than guessing"
+        return (
+            f"On its own people, left out in turn, this model's score was exact in {self.exact:.0%}"
+            f" of trials, and always guessing {self.guess} in {self.guess_exact:.0%}{verdict}."
+        )
 
 
 @dataclass(frozen=True)
@@ -76,6 +104,7 @@ class Model:
     scaler: Scaler
     networks: list[Network]
     sensor: Sensor
+    held_out: HeldOut | None = None
 
     def predict(self, trial: Trial) -> Rating:
         """Refuses another kind of input, and a trial with too few movements to have a rhythm."""
@@ -92,7 +121,8 @@ class Model:
             )
         estimate = float(self.estimate(pd.DataFrame([trial.features]))[0])
         score = int(to_grades(estimate))
-        return Rating(score, estimate, "severe" if score >= SEVERE_FROM else "mild")
+        caution = f"{self.held_out} {_CAUTION}" if self.held_out else _CAUTION
+        return Rating(score, estimate, "severe" if score >= SEVERE_FROM else "mild", caution)
 
     def estimate(self, features: pd.DataFrame) -> Array:
         """The unrounded score of each row."""
@@ -111,30 +141,69 @@ class Model:
             networks = [Network.from_json(one, len(scaler.columns)) for one in content["networks"]]
             if not networks:
                 raise ValueError("it holds no network")
-            return cls(
-                str(content["method"]), scaler, networks, Sensor.from_json(content["sensor"])
-            )
+            held_out = None
+            if shares := content.get("held_out"):
+                exact, guess, guess_exact = (shares[one.name] for one in fields(HeldOut))
+                held_out = HeldOut(float(exact), int(guess), float(guess_exact))
+            sensor = Sensor.from_json(content["sensor"])
+            return cls(str(content["method"]), scaler, networks, sensor, held_out)
 
 
-def train(examples: Examples, method: str = "ridge") -> Model:
-    """`ridge` takes its penalty from folds of people. `network` is the paper's, in 20 fits."""
+def train(examples: Examples, method: str = "ridge", check: bool = True) -> Model:
+    """Fit a model of the score.
+
+    Args:
+        examples: Scored trials of two people or more.
+        method: `ridge` or `ordinal` (proportional odds), whose penalty is chosen on folds of
+            people, or `network`, the paper's, in 20 fits.
+        check: Also measure `held_out`, on those folds. The penalty is chosen on them too, so it
+            runs a little high; `evaluate` does not.
+
+    Raises:
+        BeltlineError: The method is unknown, or there are too few people.
+
+    Example:
+        >>> train(read_examples("labels.csv"), "ordinal").save("agility.json")  # doctest: +SKIP
+    """
     if method not in METHODS:
         raise BeltlineError(f"unknown method {method!r}: give {' or '.join(METHODS)}")
     table, labels = for_model(examples.features), examples.labels
     folds = PredefinedSplit(inner_folds(labels["person"], labels["score"]))
     scaler = Scaler.fit(table, list(table.columns))
     inputs, scores = scaler(table), labels["score"].to_numpy(dtype=float)
+
+    def on_folds(fit: Callable[[Array, Array], list[Network]]) -> Array:
+        found = np.empty(len(scores))
+        for known, unseen in folds.split():
+            fitted = fit(inputs[known], scores[known])
+            found[unseen] = np.mean([network(inputs[unseen]) for network in fitted], axis=0)
+        return found
+
     if method == "network":
-        networks = [Network.fit(inputs, scores, _HIDDEN, _DECAY, seed) for seed in range(FITS)]
+        networks = _networks(FITS, inputs, scores)
+        checked = partial(_networks, _CHECKING_FITS)
     else:
-        networks = [_ridge(inputs, scores, folds)]
-    return Model(method, scaler, networks, examples.sensor)
+        fit = _ridge if method == "ridge" else _ordinal
+        penalties = _PENALTIES if method == "ridge" else _ORDINAL_PENALTIES
+        errors = [np.sum((on_folds(partial(fit, one)) - scores) ** 2) for one in penalties]
+        checked = partial(fit, penalties[np.argmin(errors)])
+        networks = checked(inputs, scores)
+    held_out = None
+    if check:
+        guess = commonest(scores)
+        exact = agreement(scores, on_folds(checked)).exact
+        held_out = HeldOut(exact, guess, float(np.mean(scores == guess)))
+    return Model(method, scaler, networks, examples.sensor, held_out)
 
 
-def _ridge(inputs: Array, scores: Array, folds: PredefinedSplit) -> Network:
-    # Ridge takes a penalty for each target, so copies of the target try them all in one fit.
-    copies = np.repeat(scores[:, None], len(_PENALTIES), axis=1)
-    held_out = cross_val_predict(Ridge(np.array(_PENALTIES)), inputs, copies, cv=folds)
-    best = _PENALTIES[np.argmin(np.sum((held_out - copies) ** 2, axis=0))]
-    fitted = Ridge(best).fit(inputs, scores)
-    return Network([fitted.coef_[:, None]], [np.array([fitted.intercept_])])
+def _networks(fits: int, inputs: Array, scores: Array) -> list[Network]:
+    return [Network.fit(inputs, scores, _HIDDEN, _DECAY, seed) for seed in range(fits)]
+
+
+def _ordinal(penalty: float, inputs: Array, scores: Array) -> list[Network]:
+    return [fit_ordinal(inputs, scores, penalty)]
+
+
+def _ridge(penalty: float, inputs: Array, scores: Array) -> list[Network]:
+    fitted = Ridge(penalty).fit(inputs, scores)
+    return [Network([fitted.coef_[:, None]], [np.array([fitted.intercept_])])]

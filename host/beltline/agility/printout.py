@@ -4,9 +4,10 @@ from dataclasses import asdict
 from math import isnan
 from typing import Any
 
+from beltline.agility.evaluation import Evaluation
 from beltline.agility.features import Trial
-from beltline.agility.model import Examples, Rating
-from beltline.fitting.output import NOTICE, left_out
+from beltline.agility.model import METHODS, Examples, Rating
+from beltline.fitting.output import NOTICE, as_text, left_out
 
 HOW_TO_TRAIN = (
     "No model was given, and none is shipped, so there is no score. Train one on your own scored"
@@ -39,7 +40,20 @@ def of_trial(trial: Trial, rating: Rating | None) -> str:
     if rating is None:
         return "\n".join([*lines, HOW_TO_TRAIN])
     verdict = f"Score {rating.score} of 4 ({rating.estimate:.2f} unrounded): {rating.group}."
-    return "\n".join([*lines, f"{verdict} {NOTICE}"])
+    return "\n".join([*lines, verdict, rating.caution, NOTICE])
+
+
+def of_evaluation(found: Evaluation) -> str:
+    """The methods' figures, and the confusion matrices of those that can be trained."""
+    parts = [as_text(found.methods), "Sensitivity, specificity and AUC are for 2-4 against 0-1."]
+    *rated, guess = found.methods.to_dict("records")
+    if poor := [row["method"] for row in rated if row["exact"] <= guess["exact"]]:
+        parts.append(f"No more often exact than {guess['method']}: {', '.join(poor)}.")
+    for method, rows in found.confusion.groupby("method", sort=False):
+        if method in METHODS:
+            matrix = as_text(rows.drop(columns="method").rename(columns={"score": "rater"}))
+            parts.append(f"\nTrials by the rater's score and that of {method}\n{matrix}")
+    return "\n".join(parts)
 
 
 def of_examples(examples: Examples) -> str:

@@ -72,7 +72,9 @@ def predict(
 def train(
     labels: LabelsFile,
     out: ModelOut = Path("agility.json"),
-    kind: Annotated[str, typer.Option("--method", help="ridge, or the paper's network.")] = "ridge",
+    kind: Annotated[
+        str, typer.Option("--method", help="ridge, ordinal, or the paper's network.")
+    ] = "ridge",
     site: Site = "thigh",
     **reading: Any,
 ) -> None:
@@ -81,8 +83,9 @@ def train(
     from beltline.agility import printout
 
     examples = agility.read_examples(labels, site, **reading)
-    agility.train(examples, kind).save(out)
-    print(f"Trained on {printout.of_examples(examples)}\nWrote {out}")
+    model = agility.train(examples, kind)
+    model.save(out)
+    print(f"Trained on {printout.of_examples(examples)}\n{model.held_out}\nWrote {out}")
 
 
 @group.command()
@@ -98,14 +101,14 @@ def evaluate(
     """Score the methods on labels, leaving out one person at a time."""
     from beltline import agility
     from beltline.agility import printout
-    from beltline.fitting.output import as_json, as_text, save_tables
+    from beltline.fitting.output import as_json, save_tables
 
     examples = agility.read_examples(labels, site, **reading)
     found = agility.evaluate(examples, baselines=baselines)
     if json:
-        print(as_json({"methods": found.methods}))
+        print(as_json({"methods": found.methods, "confusion": found.confusion}))
     else:
         print(f"Leaving out one person at a time: {printout.of_examples(examples)}")
-        print(as_text(found.methods))
+        print(printout.of_evaluation(found))
     if out:
         tell(f"Wrote {path}" for path in save_tables(vars(found), out, "agility"))

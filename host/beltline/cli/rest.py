@@ -73,15 +73,15 @@ def evaluate(
 ) -> None:
     """Score the thresholds and the network on labels, leaving out one person at a time."""
     from beltline import rest_fitting
-    from beltline.fitting.output import as_json, as_text, save_tables
+    from beltline.fitting.output import as_json, save_tables
     from beltline.rest_fitting import printout
 
     examples = rest_fitting.read_examples(labels, **reading)
     found = rest_fitting.evaluate(examples, inputs)
     if json:
-        print(as_json({"methods": found.methods}))
+        print(as_json({"methods": found.methods, "people": found.people}))
     else:
         print(f"Leaving out one person at a time: {printout.size(examples)}.")
-        print(as_text(found.methods))
+        print(printout.of_evaluation(found))
     if out:
         tell(f"Wrote {path}" for path in save_tables(vars(found), out, "rest"))

@@ -10,7 +10,7 @@ import pandas as pd
 
 from beltline.annotations import Reading
 from beltline.errors import BeltlineError
-from beltline.evaluate import page
+from beltline.evaluate import kinds, page, patterns
 from beltline.evaluate.scores import FIGURES
 from beltline.evaluate.study import DYSKINESIA, MOTOR_STATE, Study, study
 from beltline.report.document import Table
@@ -35,6 +35,11 @@ class Evaluation:
     def scores(self) -> dict[str, Any]:
         """Plain JSON, under `motor_state` and `dyskinesia`. An undefined figure is None."""
         found = {one.task.key: one.scores() for one in self._studies}
+        for one in self._studies:
+            if one.task is DYSKINESIA:
+                found[one.task.key]["by_kind"] = kinds.by_kind(one.matches)
+            else:
+                found[one.task.key]["hourly"] = patterns.hourly_patterns(one.matches)
         return {"format": FORMAT, "version": VERSION} | found
 
     def pairs(self) -> pd.DataFrame:
@@ -49,6 +54,8 @@ class Evaluation:
             scores = one.scores()
             lines += [one.task.title, "", *_aligned(page.confusion_table(one.task, scores)), ""]
             lines += [*_aligned(page.scores_table(scores)), "", page.explanation(one.task)]
+            if one.task is DYSKINESIA and (by_kind := kinds.by_kind(one.matches)):
+                lines += ["", *_aligned(page.kinds_table(by_kind)), ""]
             lines += [*(f"Note: {note}" for note in one.notes), ""]
         return "\n".join(map(printable, lines)).rstrip()
 

@@ -6,8 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from beltline.evaluate import kinds
+from beltline.evaluate.patterns import diary_minutes, hourly_patterns
 from beltline.evaluate.scores import FEWEST_PEOPLE, FIGURES
 from beltline.evaluate.study import DYSKINESIA, Match, Study, Task
+from beltline.report import charts
 from beltline.report.document import Block, Document, Legend, Points, Section, Table, Text
 from beltline.report.drawing import Figure, Label
 from beltline.report.timeline import BAR, LEFT, RIGHT, ClockAxis, day_name, draw_states
@@ -60,6 +63,20 @@ def scores_table(scores: dict[str, Any]) -> Table:
     return Table(["Person", "TP/TN/FP/FN", *_HEADS.values()], rows)
 
 
+def kinds_table(found: dict[str, dict[str, Any]]) -> Table:
+    """The figures of `kinds.by_kind`."""
+    rows = [
+        [
+            kinds.TITLES[kind],
+            str(one["people"]),
+            "/".join(str(one[count]) for count in COUNTS),
+            *(percentage(one[figure]) for figure in ("sensitivity", "specificity")),
+        ]
+        for kind, one in found.items()
+    ]
+    return Table(["Kind", "People", "TP/TN/FP/FN", "Sensitivity", "Specificity"], rows)
+
+
 def explanation(task: Task) -> str:
     sides = f"{_WORDS[task.positive]} or {_WORDS[task.negative]}"
     return (
@@ -80,10 +97,31 @@ def document(studies: Sequence[Study]) -> Document:
         blocks += [confusion_table(study.task, scores)]
         blocks += [Points(study.notes, urgent=True)] if study.notes else []
         sections.append(Section(study.task.title, blocks))
+        sections += _by_kind(study) if study.task is DYSKINESIA else _hourly(study)
     sections += [_over(study.task, match) for study in studies for match in study.matches]
     people = len({match.person for study in studies for match in study.matches})
     subtitle = "1 person" if people == 1 else f"{people} people"
     return Document("Evaluation", "The device against a reference", subtitle, sections)
+
+
+def _by_kind(study: Study) -> list[Section]:
+    if not (found := kinds.by_kind(study.matches)):
+        return []
+    note = "A minute counts for a kind with 30 s of that kind; one with only others is left out."
+    blocks: list[Block] = [kinds_table(found), Text(note, small=True)]
+    return [Section("Dyskinesia by severity and body part", blocks)]
+
+
+def _hourly(study: Study) -> list[Section]:
+    sections = []
+    note = "The commonest state at each hour, over the days on which the diary was kept."
+    for person, hours in hourly_patterns(study.matches).items():
+        keys = NAMES | {"not_recorded": "Not recorded, or no entry"}
+        keys |= {"asleep": "Asleep"} if "asleep" in hours["diary"] else {}
+        figure = charts.usual_days({"Diary": hours["diary"], "Device": hours["device"]})
+        blocks: list[Block] = [Legend(keys), figure, Text(note, small=True)]
+        sections.append(Section(f"{person}: the usual day, by diary and by device", blocks))
+    return sections
 
 
 def _over(task: Task, match: Match) -> Section:
@@ -97,7 +135,7 @@ def _over(task: Task, match: Match) -> Section:
         device["reading"] = verdicts.where(device["worn"], "not_worn")
     else:
         name, keys = "Diary", NAMES | {"not_recorded": "Not recorded, or no entry"}
-        start_s, said = _diary_minutes(match.spans)
+        start_s, said = diary_minutes(match.spans)
         keys |= {"asleep": "Asleep"} if "asleep" in said else {}
     day, second = np.divmod(clock.wall_s(start_s + 30), DAY_S)
     reference = pd.DataFrame({"day": day, "clock_minute": second // 60, "reading": said})
@@ -119,13 +157,3 @@ def _over(task: Task, match: Match) -> Section:
 
 def _paint_name(key: str) -> str:
     return NAMES.get(key) or key.replace("_", " ").capitalize()
-
-
-def _diary_minutes(entries: pd.DataFrame) -> tuple[Any, Any]:
-    said: dict[int, str] = {}
-    origin_s = float(entries["start_s"].min())
-    for start_s, end_s, state in entries[["start_s", "end_s", "state"]].itertuples(index=False):
-        for minute in range(round((start_s - origin_s) / 60), round((end_s - origin_s) / 60)):
-            said[minute] = state if said.get(minute, state) == state else "unknown"
-    minutes = sorted(said)
-    return origin_s + 60 * np.array(minutes), np.array([said[minute] for minute in minutes])

@@ -15,7 +15,9 @@ from beltline.fitting.arrays import Array
 from beltline.fitting.grades import HIGHEST
 from beltline.fitting.motion import UNCALIBRATED, Motion
 from beltline.readers import NoAccelerationError, Options, read, read_channels
+from beltline.readers.tables import spans
 from beltline.readers.tables.sheet import Sheet, read_sheet
+from beltline.readers.tables.twelve_hour import on_24_hour_clock
 from beltline.readers.units import PER_G, unit_in
 from beltline.util.localtime import Clock
 
@@ -23,9 +25,8 @@ COMMON_COLUMNS = {
     "person": ("subject", "participant", "patient"),
     "file": ("recording", "path"),
     "start_s": (),
-    "end_s": ("stop_s",),
-    "start": ("time",),
-    "end": ("stop",),
+    "start": ("time", "start time", "from", "begin", "onset"),
+    **{key: names for key, names in spans.END_COLUMNS.items() if key != "end date"},
     "date": (),
 }
 
@@ -104,14 +105,22 @@ class Labels:
             if rows["person"].nunique() > 1:
                 row = rows.index[rows["person"] != rows["person"].iloc[0]][0]
                 raise self.sheet.error(row, f"{paths[0].name} is another person's: correct one")
+        if self._times:  # Reading them may add to the notes.
+            self.sheet.log_notes()
         return iter(groups)
 
     def timed(self, rows: pd.DataFrame, start: datetime | None) -> pd.DataFrame:
         """Those rows in order of time, with `start_s` and `end_s` for a recording begun then."""
-        spans = {key: self._seconds(key, rows.index, start) for key in ("start", "end")}
-        for row in rows.index[spans["end"] <= spans["start"]][:1]:
+        start_s, end_s = (self._seconds(key, rows.index, start) for key in ("start", "end"))
+        if "duration" in self.sheet:
+            lengths_s = spans.durations_s(self.sheet, "start" not in self._times)[rows.index]
+            end_s = np.where(np.isnan(end_s), np.nan_to_num(start_s) + lengths_s, end_s)
+        for row in rows.index[end_s <= start_s][:1]:
             raise self.sheet.error(row, "does not end after it starts: correct its times")
-        rows = rows.assign(start_s=spans["start"], end_s=spans["end"])
+        if "end" in self._times:
+            for row in rows.index[end_s - start_s > 4 * spans.LONGEST_S][:1]:
+                raise self.sheet.error(row, "lasts over four weeks: correct its dates")
+        rows = rows.assign(start_s=start_s, end_s=end_s)
         return rows.sort_values("start_s", kind="stable", na_position="first")
 
     def _path(self, name: str, row: int) -> Path:
@@ -127,11 +136,12 @@ class Labels:
         settings = {key: self.options.get(key) for key in ("tz", "date_order", "repeated_hour")}
         date = "date" if "date" in self.sheet else None
         times: dict[str, Any] = {}
+        sheet = on_24_hour_clock(self.sheet, "start", "end")
         for key in ("start", "end"):
             if f"{key}_s" in self.sheet or key not in self.sheet:
                 times[f"{key}_s"] = self.sheet.numbers(f"{key}_s")
             else:
-                times[key] = self.sheet.times(key, date=date, **settings)
+                times[key] = sheet.times(key, date=date, **settings)
         return times
 
     def _seconds(self, key: str, rows: "pd.Index[int]", start: datetime | None) -> Array:
@@ -160,4 +170,4 @@ def read_labels(
     )
     if not len(sheet):
         raise BeltlineError(f"{sheet.path.name} has no rows: add a row for each label")
-    return Labels(sheet, options)
+    return Labels(spans.with_ranges_split(sheet, "start"), options)

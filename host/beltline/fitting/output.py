@@ -10,7 +10,10 @@ from beltline.util import atomic, csvfile
 
 NOTICE = "A research tool, not a medical device."
 
-_SHARES = ("exact", "within_one", "mild_or_severe", "sensitivity", "specificity", "accuracy")
+_SHARES = (
+    *("exact", "within_one", "mild_or_severe"),
+    *("sensitivity", "specificity", "accuracy", "performance"),
+)
 
 
 def as_text(table: pd.DataFrame, most_rows: int | None = None) -> str:
@@ -23,8 +26,12 @@ def as_text(table: pd.DataFrame, most_rows: int | None = None) -> str:
         max_rows=most_rows,
         na_rep="-",
         float_format=lambda value: f"{value:.0f}" if abs(value) >= 100 else f"{value:.3g}",
-        formatters={name: "{:.0%}".format for name in _SHARES if name in table},
+        formatters=dict.fromkeys(set(_SHARES) & set(table), _percent),
     )
+
+
+def _percent(share: float) -> str:
+    return "-" if pd.isna(share) else f"{share:.0%}"
 
 
 def left_out(reasons: list[str]) -> list[str]:

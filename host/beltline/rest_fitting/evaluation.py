@@ -1,6 +1,6 @@
 """Leaving one person out, for the network and for each variable's threshold."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -13,10 +13,14 @@ class Evaluation:
     """`predictions` has `person`, `off`, and whether each method says OFF.
 
     `methods` has a row for each. OFF is positive. Shares run from 0 to 1 and pool all minutes.
+    `people` has a row for each person and method. Its `performance` is the paper's: the mean of
+    sensitivity and specificity, or the one that is defined for a person seen in one state. In
+    `methods`, that is averaged over people.
     """
 
     predictions: pd.DataFrame
     methods: pd.DataFrame
+    people: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def evaluate(examples: pd.DataFrame, most_inputs: int = MOST_INPUTS) -> Evaluation:
@@ -36,11 +40,23 @@ def evaluate(examples: pd.DataFrame, most_inputs: int = MOST_INPUTS) -> Evaluati
     said = (
         pd.concat(parts).loc[examples.index].assign(**{f"always {'off' if usual else 'on'}": usual})
     )
-    methods = {
-        "method": said.columns,
-        "count": len(off),
-        "sensitivity": said[off].mean().to_numpy(),
-        "specificity": 1 - said[~off].mean().to_numpy(),
-        "accuracy": said.eq(off, axis=0).mean().to_numpy(),
+    each = {
+        name: _figures(said.loc[rows.index], rows) for name, rows in off.groupby(examples["person"])
     }
-    return Evaluation(examples[["person", "off"]].join(said), pd.DataFrame(methods))
+    people = pd.concat(each, names=["person"]).reset_index("person").reset_index(drop=True)
+    people["performance"] = people[["sensitivity", "specificity"]].mean(axis=1)
+    methods = _figures(said, off)
+    methods["performance"] = methods["method"].map(people.groupby("method")["performance"].mean())
+    return Evaluation(examples[["person", "off"]].join(said), methods, people)
+
+
+def _figures(said: pd.DataFrame, off: "pd.Series[bool]") -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "method": said.columns,
+            "count": len(off),
+            "sensitivity": said[off].mean().to_numpy(dtype=float),
+            "specificity": 1 - said[~off].mean().to_numpy(dtype=float),
+            "accuracy": said.eq(off, axis=0).mean().to_numpy(),
+        }
+    )

@@ -5,6 +5,7 @@ from dataclasses import asdict
 import pandas as pd
 
 from beltline.fitting.output import NOTICE, as_text
+from beltline.rest_fitting.evaluation import Evaluation
 from beltline.rest_fitting.model import Model, fit_thresholds
 
 HOW_TO_TRAIN = (
@@ -35,6 +36,12 @@ def of_model(model: Model, examples: pd.DataFrame) -> str:
         f" hidden units: {len(model.network.biases[0])}.",
     ]
     return "\n".join(lines)
+
+
+def of_evaluation(found: Evaluation) -> str:
+    """Every method's pooled figures, and each person's with the network and the best threshold."""
+    chosen = found.people[found.people["method"].isin(["network", "best threshold"])]
+    return f"{as_text(found.methods)}\n\nFor each person\n{as_text(chosen)}"
 
 
 def size(examples: pd.DataFrame) -> str:

@@ -23,8 +23,20 @@ from beltline.wrist.signals import RATE_HZ
 
 MINUTE_S = 60.0
 WAVELET = pywt.Wavelet("db3")
-LEVELS = {"0.06-0.12hz": 9, "0.23-0.47hz": 7, "0.94-1.9hz": 5, "3.8-7.5hz": 3, "15-30hz": 1}
-"""Each band and its depth in the decomposition. The paper calls them 1, 3, 5, 7 and 9."""
+LEVELS = {
+    "0.06-0.12hz": 9,
+    "0.23-0.47hz": 7,
+    "0.94-1.9hz": 5,
+    "3.8-7.5hz": 3,
+    "7.5-15hz": 2,
+    "15-30hz": 1,
+}
+"""Each band and its depth in the decomposition.
+
+The paper numbers its levels 1, 3, 5, 7 and 9 from the slowest, which are the odd depths. It also
+says that its ninth holds tremor, and a vector's length doubles 4-6 Hz to 8-12 Hz, at depth 2. With
+both, there are the paper's 132 features.
+"""
 REST_BELOW = {"acc": (0.1, 0.15, 0.2, 0.25, 0.3), "gyro": (1, 1.25, 1.5, 1.75, 2)}
 SPECTRUM_EDGES_HZ = (0.5, 1, 2, 3, 4, 5, 6, 7, 8, 10, 13, 20)
 TREMOR_HZ = (3.0, 9.0)
@@ -164,8 +176,8 @@ def _magnitudes(values: Array, length: int) -> dict[str, Array]:
 def _spectrum_features(axes: Array, recorded_hz: float) -> dict[str, Array]:
     """Band amplitudes from the axes' summed power.
 
-    Taking a vector's length doubles the frequency of a tremor along one line, which moves it into a
-    level that the paper drops. Summed power keeps it in place and still ignores the orientation.
+    Taking a vector's length doubles the frequency of a tremor along one line, and a wavelet level
+    is an octave wide. Summed power keeps the tremor in place and still ignores the orientation.
     """
     hz, density = signal.welch(axes, RATE_HZ, nperseg=min(axes.shape[-1], 240), nfft=240)
     power = density.sum(axis=1) * hz[1]

@@ -22,7 +22,7 @@ PRESENT = 0.5
 _UNUSED_BANDS = {
     "tremor": (),
     "bradykinesia": ("0.06-0.12hz", "3.8-7.5hz"),
-    "dyskinesia": ("0.06-0.12hz", "15-30hz"),
+    "dyskinesia": ("0.06-0.12hz", "7.5-15hz", "15-30hz"),
 }
 
 

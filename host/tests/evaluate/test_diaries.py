@@ -213,3 +213,15 @@ def test_the_command_scores_a_cohort_by_file_name_and_shows_undefined(tmp_path, 
     saved = json.loads((tmp_path / "out" / "evaluation.json").read_text())
     assert counts(saved["motor_state"]["pooled"]) == (2, 2, 0, 0)
     assert (tmp_path / "out" / "evaluation.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_the_patients_hourly_pattern_stands_beside_the_devices(tmp_path):
+    day = [("not_worn", 480), ("off", 60), ("on", 120), ("gap", 780)]
+    spans = ["08:00-08:20,on", "08:20-09:00,off", "09:00-09:30,on", "09:30-10:00,off"]
+    lines = [f"2026-03-0{date},{span}" for date in (2, 3) for span in spans]
+    (tmp_path / "diary.csv").write_text("\n".join(["date,time,state", *lines]))
+    found = evaluate([("P1", made(day * 2))], diaries=[tmp_path / "diary.csv"])
+    hours = found.scores()["motor_state"]["hourly"]["P1"]
+    assert hours["diary"][7:11] == ["not_recorded", "off", "off", "not_recorded"]
+    assert hours["device"][7:12] == ["not_worn", "off", "on", "on", "not_recorded"]
+    assert "P1: the usual day" in found.write(tmp_path, pdf=True).read_text(encoding="utf-8")

@@ -61,3 +61,22 @@ def test_overlapping_labels_count_each_second_once(spans):
     intervals = pd.DataFrame([(a, a + n) for a, n in spans], columns=["start_s", "end_s"])
     starts = np.arange(0, 300, 60)
     assert covered_s(intervals, starts, starts + 60) == pytest.approx(seconds.reshape(5, 60).sum(1))
+
+
+def test_each_severity_and_body_part_is_scored_on_its_own_minutes(evaluated, tmp_path):
+    rows = ["0,60,Severe,trunk + left arm", "60,120,mild,Trunk", "120,180,2,neck"]
+    rows += ["180,240,weak,left hand", "240,260,strong,leg", "0,360,0,"]
+    found = evaluated("\n".join(["start_s,end_s,severity,body part", *rows]))
+    kinds = found.scores()["dyskinesia"]["by_kind"]
+    assert {kind: (one["tp"], one["fn"]) for kind, one in kinds.items()} == {
+        **{"strong_or_trunk": (2, 0), "strong_trunk": (1, 0), "weak_trunk": (1, 0)},
+        **{"strong_elsewhere": (0, 0), "weak_elsewhere": (1, 1), "strong": (1, 0), "weak": (2, 1)},
+        **{"trunk": (2, 0), "head": (1, 0), "arm": (1, 1), "leg": (0, 0)},
+    }
+    assert {(one["tn"], one["fp"]) for one in kinds.values()} == {(1, 0)}
+    assert "Weak, not the trunk" in found.describe()
+    assert "by severity and body part" in found.write(tmp_path).read_text(encoding="utf-8")
+
+
+def test_labels_without_a_severity_or_part_have_no_kinds(evaluated):
+    assert evaluated("start_s,end_s,label\n0,60,1").scores()["dyskinesia"]["by_kind"] == {}

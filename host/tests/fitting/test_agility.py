@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from beltline import BeltlineError, agility
 from beltline.agility.signals import low_pass
+from beltline.fitting.ordinal import fit_ordinal
 from beltline_codegen.synthetic_limbs import thigh, thigh_cohort
 
 approx = pytest.approx
@@ -126,12 +127,13 @@ def test_a_gap_within_the_trial_is_refused():
         agility.measure(motion.rows((motion.time_s <= 5) | (motion.time_s >= 6)))
 
 
-@pytest.mark.parametrize("method", ["ridge", "network"])
+@pytest.mark.parametrize("method", ["ridge", "network", "ordinal"])
 def test_a_saved_model_scores_a_new_synthetic_person(examples, method, tmp_path):
     agility.train(examples, method).save(tmp_path / "model.json")
     model = agility.Model.load(tmp_path / "model.json")
     ratings = [model.predict(agility.measure(one)) for _, _, one in thigh_cohort(1, seed=9)]
     assert [rating.score for rating in ratings] == [0, 1, 2, 3, 4]
+    assert "always guessing 0 in 20%." in ratings[0].caution
     assert [rating.group for rating in ratings] == ["mild"] * 2 + ["severe"] * 3
 
 
@@ -140,6 +142,32 @@ def test_evaluation_stands_beside_the_papers_classifiers_and_a_guess(examples):
     assert list(methods.index) == ["ridge", "linear SVM", "5-NN", "LDA", "tree", "always 0"]
     assert methods.loc["ridge", "exact"] >= 0.9
     assert methods.loc["always 0", ["exact", "within_one"]].to_list() == [0.2, 0.4]
+
+
+def test_evaluation_gives_the_confusion_matrix_and_the_area_under_the_curve(examples):
+    found = agility.evaluate(examples, ["ordinal"], baselines=False)
+    assert found.methods["auc"].to_list() == [1, 0.5]
+    each = len(examples.labels) // 5
+    guessed = found.confusion[found.confusion["method"] == "always 0"].iloc[:, 2:]
+    assert guessed.to_numpy().tolist() == [[each, 0, 0, 0, 0]] * 5
+
+
+def test_the_ordinal_fit_recovers_the_model_that_made_its_grades():
+    random = np.random.default_rng(0)
+    inputs, weights, cuts = random.normal(size=(20_000, 2)), [1.5, -0.7], np.array([-1, 0.5, 2])
+    latent = inputs @ weights + random.logistic(size=len(inputs))
+    grades = np.array([0.0, 1, 2, 4])[np.searchsorted(cuts, latent)]
+    expected = 1 / (1 + np.exp(cuts - (inputs @ weights)[:, None])) @ [1, 1, 2]
+    assert fit_ordinal(inputs, grades, 0.01)(inputs) == approx(expected, abs=0.06)
+
+
+def test_a_model_that_cannot_beat_guessing_says_so_beside_its_score(examples, golden):
+    alike = replace(examples, features=examples.features * 0 + 1)
+    assert (
+        "no better than guessing" in agility.train(alike).predict(agility.measure(steady())).caution
+    )
+    released = agility.Model.load(golden / "agility-v1.json")
+    assert "always guessing" in released.predict(agility.measure(steady())).caution
 
 
 def test_a_version_1_model_gives_its_worked_answer(golden):

@@ -114,3 +114,11 @@ def test_a_model_of_another_method_is_refused(run, write, golden):
     done = run("wrist", write("leg.csv", STOMPS), "--model", golden / "agility-v1.json")
     assert done.code == 2
     assert "kind 'agility'" in done.err
+
+
+def test_labels_may_give_a_duration_and_an_unused_column_is_named(write, tmp_path, caplog):
+    name = write("leg.csv", thigh([0.5] * 20, [20] * 20, impact_g=0.5)).name
+    rows = f"person,file,score,start_s,duration,valid\nA,{name},1,0,6,no"
+    (tmp_path / "labels.csv").write_text(rows)
+    assert agility.read_examples(tmp_path / "labels.csv").features["movements"][0] < 13
+    assert caplog.messages == ["warning: labels.csv: columns not used: valid"]

@@ -91,3 +91,14 @@ def test_a_version_1_model_gives_its_worked_answer_and_needs_its_sensor(golden):
 def test_labels_of_one_state_are_refused(examples):
     with pytest.raises(BeltlineError, match="only one state"):
         rest_fitting.train(examples[examples["off"]])
+
+
+def test_each_person_is_scored_and_one_state_gives_its_one_figure():
+    off = np.tile(np.arange(20) < 10, 3)
+    table = pd.DataFrame({"person": np.repeat(["a", "b", "c"], 20), "off": off})
+    table["trunk:pf4_percent"] = np.where(off, 60.0, 20.0)
+    table.loc[40:, "off"] = True  # Half of c's minutes look ON.
+    people = rest_fitting.evaluate(table, 1).people.query("method == 'best threshold'")
+    assert people["person"].tolist() == ["a", "b", "c"]
+    assert people["performance"].tolist() == [1, 1, 0.5]
+    assert people["specificity"].isna().tolist() == [False, False, True]

@@ -27,10 +27,10 @@ def shaking(amplitude_g=0.2, hz=5.0, seconds=60, rate_hz=60):
     return wrist.Motion.from_samples(np.column_stack([wave, 0 * wave, 1 + 0 * wave]), rate_hz)
 
 
-def test_a_minute_with_a_gyroscope_has_the_papers_114_features():
+def test_a_minute_with_a_gyroscope_has_the_papers_132_features():
     motion = replace(shaking(), gyro_dps=circling(3, times(60)))
     measured = wrist.measure(motion)
-    assert sum("_spectrum_" not in name for name in measured.features) == 114
+    assert sum("_spectrum_" not in name for name in measured.features) == 132
     assert measured.left_out == []
 
 
@@ -143,3 +143,12 @@ def test_a_dead_still_sensor_gives_finite_features():
 def test_too_short_or_slow_a_recording_is_refused(motion, cause):
     with pytest.raises(BeltlineError, match=cause):
         wrist.measure(motion)
+
+
+def test_a_tremor_along_one_line_shows_in_the_ninth_level():
+    time_s = np.arange(3600) / 60
+    acc = np.array([0, 0, 1]) + np.outer(0.2 * np.sin(2 * np.pi * 5 * time_s), [1, 0, 0])
+    found = wrist.measure(wrist.Motion.from_samples(acc, 60, "g")).features.filter(regex=r"\dhz_sd")
+    # |A sin| has a line at twice the frequency, of amplitude 4A / 3π.
+    assert found.iloc[0].idxmax() == "acc_7.5-15hz_sd"
+    assert found.iloc[0].max() == approx(0.8 / (3 * np.pi) / np.sqrt(2), rel=0.15)

@@ -1,5 +1,6 @@
 """Small tables that people type: diaries, doses and labels, as CSV or xlsx."""
 
+import logging
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -73,6 +74,11 @@ class Sheet:
         ]
         listed = [f"columns not used: {', '.join(unused)[:300]}"] if unused else []
         return [f"{self.path.name}: {text}" for text in self.warnings + listed]
+
+    def log_notes(self) -> None:
+        """Log `notes` as warnings, for a caller whose result has no place for them."""
+        for note in self.notes():
+            logging.getLogger("beltline").warning("warning: %s", note)
 
     def unused(self) -> list[int]:
         """The places of the columns that hold something, and that nothing has read."""
