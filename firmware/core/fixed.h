@@ -51,7 +51,7 @@ BL_INLINE int32_t bl_clamp(int32_t value, int32_t low, int32_t high) {
 }
 
 BL_INLINE int16_t bl_sat16(int32_t value) {
-#if defined(__ARM_FEATURE_SAT)
+#if defined(__ARM_FEATURE_SAT) && !defined(__aarch64__)
     __asm__("ssat %0, #16, %1" : "=r"(value) : "r"(value));
     return (int16_t)value;
 #else

@@ -1,7 +1,7 @@
 /* The inner loops of the stages, and the only place where a platform's version of them is chosen.
  *
  * The versions below define the results. They work on pairs (simd.h), so they serve both the
- * Cortex-M4 and plain C. Another platform's header defines the same names with the same results.
+ * Cortex-M4 and plain C. kernels_vector.h defines the same names with the same results.
  */
 #ifndef BL_KERNELS_H
 #define BL_KERNELS_H
@@ -9,10 +9,11 @@
 #include <stdbool.h>
 
 #include "events.h"
+#include "kernels_cortex.h"
 #include "lanes.h"
 
-#if defined(BL_SSE2)
-#include "kernels_sse2.h"
+#if defined(BL_VECTORS)
+#include "kernels_vector.h"
 #else
 
 #define BL_SPECIALISE 0 /* whether there is room to compile a loop again for each common length */
@@ -182,8 +183,11 @@ BL_NOINLINE void bl_project(int16_t *to, uint32_t part, const int32_t unit_q14[3
  * theorem all sums stay below 2^30. */
 BL_NOINLINE void bl_cumulative_amplitudes(uint32_t to_q10[BL_BINS],
                                           const bl_pair (*bins)[BL_AXIS_SLOTS]) {
+    if (BL_CORTEX_LOOPS) {
+        bl_cortex_amplitudes(to_q10, bins, bl_root_mantissa_q10, bl_root_exponent_q4);
+        return;
+    }
     uint32_t sum = to_q10[0] = 0;
-#pragma GCC unroll 7
     for (uint32_t k = 1; k < BL_BINS; k++) {
         sum += bl_amplitude_q14(bins[k]) >> 4U;
         to_q10[k] = sum;

@@ -8,11 +8,16 @@
 
 #include "fixed.h"
 
-#if !defined(BL_PORTABLE) && defined(__ARM_FEATURE_SIMD32) && !defined(__ARM_BIG_ENDIAN)
+#if !defined(BL_PORTABLE) && defined(__ARM_FEATURE_SIMD32) && !defined(__aarch64__) &&             \
+    !defined(__ARM_BIG_ENDIAN)
 #define BL_ARM_DSP 1
 #elif !defined(BL_PORTABLE) && defined(__SSE2__)
 #define BL_SSE2 1
-#include <emmintrin.h>
+#define BL_VECTORS 1
+#elif !defined(BL_PORTABLE) && defined(__aarch64__) && defined(__ARM_NEON) &&                      \
+    !defined(__ARM_BIG_ENDIAN)
+#define BL_NEON 1
+#define BL_VECTORS 1
 #endif
 
 /* The earlier number, or the real part, is the low half. */
@@ -33,7 +38,7 @@ BL_INLINE int32_t bl_high(bl_pair pair) {
 
 /* `from` need only be aligned for int16_t. */
 BL_INLINE bl_pair bl_load_pair(const int16_t *from) {
-#if defined(BL_ARM_DSP) || defined(BL_SSE2)
+#if defined(BL_ARM_DSP) || defined(BL_VECTORS)
     bl_pair pair;
     __builtin_memcpy(&pair, from, sizeof pair);
     return pair;
@@ -43,7 +48,7 @@ BL_INLINE bl_pair bl_load_pair(const int16_t *from) {
 }
 
 BL_INLINE void bl_store_pair(int16_t *to, bl_pair pair) {
-#if defined(BL_ARM_DSP) || defined(BL_SSE2)
+#if defined(BL_ARM_DSP) || defined(BL_VECTORS)
     __builtin_memcpy(to, &pair, sizeof pair);
 #else
     to[0] = (int16_t)bl_low(pair);

@@ -3,6 +3,8 @@
  */
 #include "spectrum.h"
 
+#include "kernels_cortex.h"
+
 /* Samples then stay within 23,000 of the middle, and a complex one within 32,527: no rotation
  * overflows. Each stage divides by four, so nothing grows. */
 #define FULL_SPAN 46000U
@@ -60,8 +62,17 @@ BL_INLINE void store_twiddled(bl_lanes *to, uint32_t step, const bl_lanes x[4],
     to[3U * step] = bl_lanes_twiddle(x[3], twiddles[2]);
 }
 
-BL_NOINLINE void first_stage(bl_lanes *restrict work, const int16_t *const *restrict axes,
-                             bl_lanes least, uint32_t gain, bl_lanes middle) {
+BL_INLINE void first_stage(bl_lanes *restrict work, const int16_t *const *restrict axes,
+                           bl_lanes least, uint32_t gain, bl_lanes middle) {
+    if (BL_CORTEX_LOOPS) {
+        const struct {
+            bl_lanes least;
+            uint32_t gain;
+            bl_lanes middle;
+        } scale = {least, gain, middle};
+        bl_cortex_first_stage(work, *axes, &scale, bl_fft_turns_q15);
+        return;
+    }
     bl_lanes x[4];
 #pragma GCC unroll 2
     for (uint32_t n = 0; n < 16U; n++) {
@@ -74,30 +85,55 @@ BL_NOINLINE void first_stage(bl_lanes *restrict work, const int16_t *const *rest
     }
 }
 
-/* The second and third stages of one quarter, which holds every fourth bin. */
-BL_NOINLINE void later_stages(bl_lanes *restrict z, bl_lanes *restrict work) {
+BL_INLINE void butterfly_at(bl_lanes x[4], const bl_lanes *at, uint32_t step) {
 #pragma GCC unroll 4
-    for (uint32_t n = 0; n < 4U; n++) {
-        bl_lanes x[4] = {work[n], work[n + 4U], work[n + 8U], work[n + 12U]};
-        butterfly(x);
-        if (n == 0U) {
-            work[0] = x[0];
-            work[4] = x[1];
-            work[8] = x[2];
-            work[12] = x[3];
-        } else {
-            store_twiddled(work + n, 4U, x, &bl_fft_turns_q15[12U * n]);
-        }
+    for (uint32_t i = 0; i < 4U; i++) {
+        x[i] = at[i * step];
+    }
+    butterfly(x);
+}
+
+/* Each quarter of `work` holds every fourth bin, and all four take the same twiddles. */
+BL_NOINLINE void second_stage(bl_lanes *restrict work) {
+    bl_lanes x[4];
+#pragma GCC unroll 4
+    for (uint32_t first = 0; first < POINTS; first += 16U) {
+        butterfly_at(x, work + first, 4U);
+        work[first] = x[0];
+        work[first + 4U] = x[1];
+        work[first + 8U] = x[2];
+        work[first + 12U] = x[3];
         bl_in_order();
     }
+    for (uint32_t n = 1; n < 4U; n++) {
+        const bl_pair *const turns = &bl_fft_turns_q15[12U * n];
+        const bl_pair twiddles[3] = {turns[0], turns[1], turns[2]};
+        work++;
 #pragma GCC unroll 4
-    for (uint32_t n = 0; n < 16U; n += 4U) {
-        bl_lanes x[4] = {work[n], work[n + 1U], work[n + 2U], work[n + 3U]};
-        butterfly(x);
-        z[n] = x[0];
-        z[n + 16U] = x[1];
-        z[n + 32U] = x[2];
-        z[n + 48U] = x[3];
+        for (uint32_t first = 0; first < POINTS; first += 16U) {
+            butterfly_at(x, work + first, 4U);
+            store_twiddled(work + first, 4U, x, twiddles);
+            bl_in_order();
+        }
+    }
+}
+
+/* Puts the bins in order, `step` pairs apart. */
+BL_INLINE void last_stage(bl_pair *restrict z, uint32_t step, const bl_lanes *restrict work) {
+    if (BL_CORTEX_LOOPS && step == BL_AXIS_SLOTS) {
+        bl_cortex_last_stage(z, work);
+        return;
+    }
+    for (uint32_t quarter = 0; quarter < 4U; quarter++, z += step, work += 16) {
+#pragma GCC unroll 4
+        for (uint32_t n = 0; n < 16U; n += 4U) {
+            bl_lanes x[4];
+            butterfly_at(x, work + n, 1U);
+#pragma GCC unroll 4
+            for (uint32_t i = 0; i < 4U; i++) {
+                bl_lanes_store(z + (n + 16U * i) * step, x[i]);
+            }
+        }
     }
 }
 
@@ -108,26 +144,29 @@ void bl_complex_transform(bl_lanes z[POINTS], const int16_t *const *signals) {
     }
     bl_lanes work[POINTS];
     first_stage(work, signals, bl_lanes_load(lowest), 1U, bl_lanes_load(lowest));
-    for (uint32_t quarter = 0; quarter < 4U; quarter++) {
-        later_stages(z + quarter, work + 16U * quarter);
-    }
+    second_stage(work);
+    last_stage((bl_pair *)z, BL_LANES, work);
 }
 
 /* X[k] = Z[k] + conj(T) and X[64 - k] = Z[64 - k] - T, with T = (Z[64 - k] - conj(Z[k])) S[k]. The
  * difference is twice a bin of one real signal, at most 1.42 times its largest sample. */
-BL_NOINLINE void separate(bl_pair *restrict bins, const bl_lanes *restrict z) {
-    bl_lanes_store(bins, bl_lanes_hadd_j(z[0], z[0]));
-    /* Z[32] is its own partner, and twice its imaginary part would overflow. */
-    bl_lanes_store(bins + POINTS / 2U * BL_AXIS_SLOTS,
-                   bl_lanes_add_conjugate(bl_lanes_sub(z[0], z[0]), z[POINTS / 2U]));
-#pragma GCC unroll 31
-    for (uint32_t k = 1; k < POINTS / 2U; k++) {
-        const bl_lanes low = z[k];
-        const bl_lanes high = z[POINTS - k];
-        const bl_lanes share =
-            bl_lanes_twiddle(bl_lanes_sub_conjugate(high, low), bl_fft_split_q15[k - 1U]);
-        bl_lanes_store(bins + (POINTS - k) * BL_AXIS_SLOTS, bl_lanes_sub(high, share));
-        bl_lanes_store(bins + k * BL_AXIS_SLOTS, bl_lanes_add_conjugate(low, share));
+BL_INLINE void separate(bl_pair *bins) {
+    for (bl_pair *z = bins; z < bins + 3; z += BL_LANES) {
+        bl_pair *const middle = z + POINTS / 2U * BL_AXIS_SLOTS;
+        bl_lanes_store(z, bl_lanes_hadd_j(bl_lanes_load(z), bl_lanes_load(z)));
+        /* Z[32] is its own partner, and twice its imaginary part would overflow. */
+        bl_lanes_store(middle, bl_lanes_add_conjugate(bl_lanes_zero(), bl_lanes_load(middle)));
+        for (uint32_t k = 1; k < POINTS / 2U && !BL_CORTEX_LOOPS; k++) {
+            const bl_lanes low = bl_lanes_load(z + k * BL_AXIS_SLOTS);
+            const bl_lanes high = bl_lanes_load(z + (POINTS - k) * BL_AXIS_SLOTS);
+            const bl_lanes share =
+                bl_lanes_twiddle(bl_lanes_sub_conjugate(high, low), bl_fft_split_q15[k - 1U]);
+            bl_lanes_store(z + (POINTS - k) * BL_AXIS_SLOTS, bl_lanes_sub(high, share));
+            bl_lanes_store(z + k * BL_AXIS_SLOTS, bl_lanes_add_conjugate(low, share));
+        }
+    }
+    if (BL_CORTEX_LOOPS) {
+        bl_cortex_separate(bins, bl_fft_split_q15);
     }
 }
 
@@ -142,14 +181,12 @@ static void transform(bl_spectrum *spectrum, const int16_t *const axes[3], const
     }
     for (uint32_t axis = 0; axis < 3U; axis += BL_LANES) {
         bl_lanes work[POINTS];
-        bl_lanes z[POINTS];
         first_stage(work, axes + axis, bl_lanes_load(least + axis), gain,
                     bl_lanes_load(middle + axis));
-        for (uint32_t quarter = 0; quarter < 4U; quarter++) {
-            later_stages(z + quarter, work + 16U * quarter);
-        }
-        separate((bl_pair *)spectrum->bins + axis, z);
+        second_stage(work);
+        last_stage((bl_pair *)spectrum->bins + axis, BL_AXIS_SLOTS, work);
     }
+    separate((bl_pair *)spectrum->bins);
 }
 
 /* A window that swings through more than 5.6 g is halved instead of stretched. */

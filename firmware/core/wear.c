@@ -32,6 +32,11 @@ bool bl_wear_minute(const bl_wear *wear, const bl_minute *minute, bool was_worn)
            wear->sway_q8 > weight * SWAY_Q8 || wear->sway_q8 < -weight * SWAY_Q8;
 }
 
+bool bl_wear_in_doubt(const bl_wear *wear) {
+    return 2 * wear->slow_q8 > FULL_MINUTE * SLOW_TO_BEGIN_Q8 ||
+           2 * wear->sway_q8 > FULL_MINUTE * SWAY_Q8 || 2 * wear->sway_q8 < -FULL_MINUTE * SWAY_Q8;
+}
+
 bool bl_wear_noisy(const bl_window *window, bl_bands bands, const bl_thresholds *thresholds) {
     /* Bins 3 to 25 are on average less than 1.5 times bins 26 to 32. Heel strikes can be as flat.
      */

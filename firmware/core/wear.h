@@ -22,6 +22,9 @@ void bl_wear_add(bl_wear *wear, const bl_window *window, bl_bands bands);
 /* The minute has its `windows`, `steps` and `noisy`. With no window, returns `was_worn`. */
 bool bl_wear_minute(const bl_wear *wear, const bl_minute *minute, bool was_worn);
 
+/* Whether the open minute is already halfway to being called worn, after one that was not. */
+bool bl_wear_in_doubt(const bl_wear *wear);
+
 /* Whether a flat spectrum alone holds the walk sum at its threshold. */
 bool bl_wear_noisy(const bl_window *window, bl_bands bands, const bl_thresholds *thresholds);
 

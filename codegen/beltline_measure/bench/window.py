@@ -43,10 +43,11 @@ CMSIS = Dependency(
     files=("Include", "PrivateInclude", "Source"),
     boards=(),
 )
-FLAGS = ("-O2",)
+FLAGS = ("-O2", "-fomit-frame-pointer")
 """The firmware's."""
 PEERS_FLAGS = ("-O3", "-ffast-math")
 """Those that CMSIS-DSP recommends."""
+TARGET_RATIO = {"gcc": 0.45, "zig": 0.50}
 
 _BANDS = ("posture_q16", "dyskinesia_q16", "walk_q16", "h1_q16", "h2_q16")
 _MS2_PER_COUNT = 9.80665 / 8192
@@ -187,11 +188,12 @@ def findings(signals: Signals) -> Iterator[Finding]:
     yield Figure(
         "window_error_percent", "Worst error of a sum, %", 100 * own.error, ".2f", at_most=0.5
     )
+    target = TARGET_RATIO[find_toolchain().name]
     peers = [cmsis(windows, kind) for kind in ("f32", "q15", "q31")]
     best = min(peer.instructions for peer in peers)
     yield Figure("window_instructions_cmsis", "Instructions of CMSIS-DSP's best path", best, ",.0f")
     yield Figure(
-        "window_ratio_to_cmsis", "Ours over theirs", own.instructions / best, ".3f", at_most=0.67
+        "window_ratio_to_cmsis", "Ours over theirs", own.instructions / best, ".3f", at_most=target
     )
     yield Figure(
         "window_ratio_to_cmsis_fast_math",

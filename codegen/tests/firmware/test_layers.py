@@ -17,7 +17,7 @@ MAY_INCLUDE = {
 GENERATED_FOR_APP = {"schema"}
 # The radio driver's files share a private header, so they are one module.
 ONE_MODULE = re.compile(r"(?<=^drivers/bluenrg)_\w+")
-PLATFORM_HEADERS = re.compile(r"(fixed|simd|lanes|kernels)\w*\.[ch]")
+PLATFORM_HEADERS = re.compile(r"(fixed|simd|lanes|kernels|vector)\w*\.[ch]")
 
 
 @pytest.fixture(scope="module")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from beltline._core import ffi, lib
+from beltline.engine.extension import ffi, lib
 from beltline.engine.operations import Counts
 from beltline.recording import Floats
 

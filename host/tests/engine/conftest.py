@@ -18,12 +18,12 @@ HERE = Path(__file__).parent
 def compile_with_core(repo_root, tmp_path_factory):
     """Build one of this folder's C files together with the core."""
 
-    def build(name, *flags):
+    def build(name, *flags, compiler="cc"):
         core, generated = repo_root / "firmware/core", repo_root / "firmware/generated"
         sources = [HERE / name, *core.glob("*.c"), generated / "dsp_tables.c"]
         out = tmp_path_factory.mktemp("core") / Path(name).stem
         subprocess.run(
-            ["cc", "-std=c11", f"-I{core}", *flags, *sources, f"-I{generated}", "-o", out],
+            [compiler, "-std=c11", f"-I{core}", *flags, *sources, f"-I{generated}", "-o", out],
             check=True,
         )
         return out

@@ -1,7 +1,10 @@
 """The C core against the NumPy reference, at every stage."""
 
+import os
+import shutil
 import struct
 import subprocess
+import sys
 from collections import defaultdict
 from dataclasses import replace
 
@@ -13,7 +16,7 @@ from hypothesis import strategies as st
 import made_signals
 from beltline import synthetic
 from beltline.cli import main
-from beltline.engine import core, events, reference
+from beltline.engine import core, events, extension, reference
 from beltline.engine.operations import Push, Stamp, Start, Stop, steady, to_counts
 from beltline.engine.verify import compare_engines, first_difference
 from beltline.model import Thresholds, load_model
@@ -150,11 +153,9 @@ def sanitized(request, compile_with_core):
     return compile_with_core("replay.c", "-Og", request.param, *checks)
 
 
-def test_under_sanitizers_on_made_signals(sanitized, monkeypatch):
+def test_under_sanitizers_on_made_signals(sanitized, monkeypatch, made_cases):
     monkeypatch.setenv("ASAN_OPTIONS", "detect_leaks=0")  # the core has no heap
-    cases = [*map(extreme_operations, RATES_HZ), *map(troubled_operations, range(10))]
-    for operations in cases:
-        expected = reference.run(operations, trace=True)
+    for operations, expected in made_cases:
         assert first_difference(expected, _replayed(sanitized, operations)) is None
 
 
@@ -165,6 +166,50 @@ def test_under_sanitizers_on_the_public_recordings(sanitized, monkeypatch, trial
         operations = [step for trial in trials for step in steady(trial.acc_g, trial.rate_hz)]
         expected = core.run(operations, trace=True)
         assert first_difference(expected, _replayed(sanitized, operations)) is None, name
+
+
+@pytest.fixture(scope="module")
+def made_cases():
+    """Operations, each with the reference's events."""
+    cases = [*map(extreme_operations, RATES_HZ), *map(troubled_operations, range(10))]
+    return [(operations, reference.run(operations, trace=True)) for operations in cases]
+
+
+def test_neon_under_qemu(compile_with_core, made_cases):
+    compiler, qemu = map(shutil.which, ("aarch64-linux-gnu-gcc", "qemu-aarch64"))
+    if not (compiler and qemu):
+        pytest.skip("needs Debian's gcc-aarch64-linux-gnu, libc6-dev-arm64-cross and qemu-user")
+    strict = ["-Wall", "-Wextra", "-Wconversion", "-Werror"]
+    program = compile_with_core("replay.c", "-O2", "-static", *strict, compiler=compiler)
+    assembly = subprocess.check_output([compiler.removesuffix("gcc") + "objdump", "-d", program])
+    assert b"shadd\tv" in assembly
+    for operations, expected in made_cases:
+        assert first_difference(expected, _replayed([qemu, program], operations)) is None
+
+
+def test_the_widest_vectors_are_chosen_at_run_time():
+    def chosen(**environment):
+        program = "from beltline.engine.extension import module; print(module.__name__)"
+        command = [sys.executable, "-c", program]
+        return subprocess.check_output(command, env=os.environ | environment, text=True).strip()
+
+    if not os.path.exists("/proc/cpuinfo"):
+        pytest.skip("needs Linux's list of the processor's features")
+    with open("/proc/cpuinfo") as features:
+        wide = "avx2" in features.read().split()
+    assert extension.has_avx2() == wide
+    assert chosen(BELTLINE_NO_AVX2="") == "beltline._core" + "_avx2" * wide
+    assert chosen(BELTLINE_NO_AVX2="1") == "beltline._core"
+
+
+@pytest.mark.parametrize("batch_samples", [1, 700, 10**9])
+def test_a_second_thread_changes_nothing(monkeypatch, batch_samples):
+    monkeypatch.setattr(core, "BATCH_SAMPLES", batch_samples)
+    operations = troubled_operations(3)
+    parts = list(core.run_in_parts(operations))
+    assert (len(parts) > 1) == (batch_samples < 10**9)
+    joined = {kind: np.concatenate([part[kind] for part in parts]) for kind in events.KINDS}
+    assert first_difference(reference.run(operations), joined) is None
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""Describes the extension `beltline._core` to cffi. setup.py runs this from the project's root."""
+"""Describes the core's extensions to cffi. setup.py runs this from the project's root."""
 
 import re
 from pathlib import Path
@@ -32,19 +32,25 @@ def _declarations() -> str:
     return opaque + declared("bl_model", set()) + "\n".join(functions)
 
 
-builder = FFI()
-builder.cdef(_declarations())
-builder.set_source(
-    "beltline._core",
-    '#include "collector.h"\n#include "scan.h"',
-    sources=[
-        *(str(path) for path in sorted(FOLDERS[0].glob("*.c"))),
-        "firmware/generated/dsp_tables.c",
-        "host/beltline/engine/binding/collector.c",
-        "host/beltline/engine/binding/scan.c",
-    ],
-    depends=[str(path) for folder in FOLDERS for path in folder.glob("*.h")],
-    include_dirs=[str(folder) for folder in FOLDERS],
-    libraries=["m"],
-    extra_compile_args=["-std=c11", "-O3", "-fvisibility=hidden"],
-)
+def _builder(module: str, *flags: str) -> FFI:
+    made = FFI()
+    made.cdef(_declarations())
+    made.set_source(
+        module,
+        '#include "collector.h"\n#include "scan.h"',
+        sources=[
+            *(str(path) for path in sorted(FOLDERS[0].glob("*.c"))),
+            "firmware/generated/dsp_tables.c",
+            "host/beltline/engine/binding/collector.c",
+            "host/beltline/engine/binding/scan.c",
+        ],
+        depends=[str(path) for folder in FOLDERS for path in folder.glob("*.h")],
+        include_dirs=[str(folder) for folder in FOLDERS],
+        libraries=["m"],
+        extra_compile_args=["-std=c11", "-O3", "-fvisibility=hidden", *flags],
+    )
+    return made
+
+
+builder = _builder("beltline._core")
+avx2_builder = _builder("beltline._core_avx2", "-mavx2", "-mbmi", "-mbmi2", "-mlzcnt")

@@ -15,7 +15,7 @@ _TYPES = """
     typedef struct { uint8_t name[...]; uint8_t address[6]; bool keyed, hidden; ...; } bl_presence;
     typedef enum { BL_LINK_WIRE, BL_LINK_RADIO, ... } bl_link;
 """
-_PROTOTYPE = re.compile(r"^\w[\w *]*\bbl_app_(?!boot)\w+\([^;]*\);", re.MULTILINE)
+_PROTOTYPE = re.compile(r"^\w[\w *]*\bbl_app_(?!boot|wearing)\w+\([^;]*\);", re.MULTILINE)
 
 
 def _declarations() -> str:

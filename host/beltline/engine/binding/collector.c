@@ -44,6 +44,22 @@ bl_collector *bl_collector_new(const bl_model *model, bool trace, const char *tu
     return collector;
 }
 
+void bl_collector_play(bl_collector *collector, const void *calls, size_t count,
+                       const int16_t **samples) {
+    bl_core *const core = &collector->core;
+    for (const bl_call *call = calls; count > 0U; count--, call++) {
+        if (call->kind == BL_CALL_START) {
+            (void)bl_core_start(core, call->time_ns, (uint32_t)call->amount);
+        } else if (call->kind == BL_CALL_PUSH) {
+            bl_core_push(core, *samples++, (uint32_t)call->amount);
+        } else if (call->kind == BL_CALL_STAMP) {
+            bl_core_stamp(core, call->time_ns);
+        } else {
+            bl_core_stop(core);
+        }
+    }
+}
+
 bool bl_collector_recall(bl_collector *collector, const char *memory, size_t size) {
     const size_t smoothing_bytes = offsetof(bl_bradykinesia, verdict) + 1U;
     bl_tuning tuning;

@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "events.h"
-#include "simd.h"
+#include "vector.h"
 
 static int16_t count_of(double acc_g) {
     const double scaled = acc_g * BL_COUNTS_PER_G;
