@@ -23,6 +23,7 @@ typedef struct {
     uint16_t live_tag;
     uint8_t role; /* the BL_ROLE_* of a secure session; 0 if there is none */
     bool refused;
+    bool read_packed;
     bool live;
     bool open;
 } bl_session;

@@ -3,6 +3,7 @@
 #include "commands.h"
 #include "guard.h"
 #include "journal.h"
+#include "packing.h"
 #include "recorder.h"
 #include "secure.h"
 #include "test_mode.h"
@@ -69,7 +70,8 @@ static void send_info(bl_app *app, bl_link link, uint16_t tag) {
     send(app, link, BL_MESSAGE_INFO, tag, &bl_info_layout, &info);
 }
 
-static uint8_t begin_read(bl_app *app, bl_link link, uint16_t tag, const bl_read_message *read) {
+static uint8_t begin_read(bl_app *app, bl_link link, uint16_t tag, const bl_read_message *read,
+                          bool packed) {
     if (read->study != app->store.settings.study) {
         return BL_ERROR_OTHER_STUDY;
     }
@@ -79,20 +81,15 @@ static uint8_t begin_read(bl_app *app, bl_link link, uint16_t tag, const bl_read
     app->sessions[link].read_next = read->first;
     app->sessions[link].read_end = read->end;
     app->sessions[link].read_tag = tag;
+    app->sessions[link].read_packed = packed;
     return 0;
 }
 
-bool bl_protocol_poll(bl_app *app, bl_link link) {
-    bl_session *session = &app->sessions[link];
-    if (session->read_next >= session->read_end) {
-        return false;
-    }
-    bl_guard_note_activity(app, link);
-    const uint32_t held = bl_store_first(&app->store);
-    const uint32_t first = session->read_next > held ? session->read_next : held;
-    const uint32_t limit = first + BL_RECORDS_PER_FRAME;
+/* Each of these two sends one frame, from the record `first` on. It returns the next number to
+ * send, or `read_end` if the link has failed. */
+static uint32_t send_records(bl_app *app, bl_session *session, uint32_t first) {
     const bl_records_message range = {session->read_next,
-                                      limit < session->read_end ? limit : session->read_end};
+                                      bl_min(first + BL_RECORDS_PER_FRAME, session->read_end)};
     bl_writer writer;
     bl_frame_begin(&writer, &session->outlet, BL_MESSAGE_RECORDS, session->read_tag);
     bl_frame_add_message(&writer, &bl_records_layout, &range);
@@ -102,7 +99,39 @@ bool bl_protocol_poll(bl_app *app, bl_link link) {
             bl_frame_add(&writer, slot, BL_RECORD_BYTES);
         }
     }
-    session->read_next = bl_frame_end(&writer) ? range.end : session->read_end;
+    return bl_frame_end(&writer) ? range.end : session->read_end;
+}
+
+/* Not inlined, so that its buffers are on the stack only while it runs. */
+BL_NOINLINE uint32_t send_packed(bl_app *app, bl_session *session, uint32_t first) {
+    const uint32_t limit = bl_min(first + UINT8_MAX, session->read_end);
+    uint8_t bytes[BL_MAX_BODY_BYTES - BL_PACKED_RECORDS_BYTES];
+    bl_packer packer;
+    bl_packing_begin(&packer, bytes, sizeof bytes);
+    uint32_t end = bl_min(first, limit);
+    for (; end < limit; end++) {
+        uint8_t slot[BL_SLOT_BYTES];
+        if (bl_ring_read(&app->store.diary, end, slot) && !bl_packing_add(&packer, slot)) {
+            break;
+        }
+    }
+    const bl_packed_records_message range = {session->read_next, end, (uint8_t)packer.count};
+    bl_writer writer;
+    bl_frame_begin(&writer, &session->outlet, BL_MESSAGE_PACKED_RECORDS, session->read_tag);
+    bl_frame_add_message(&writer, &bl_packed_records_layout, &range);
+    bl_frame_add(&writer, bytes, bl_packing_bytes(&packer));
+    return bl_frame_end(&writer) ? end : session->read_end;
+}
+
+bool bl_protocol_poll(bl_app *app, bl_link link) {
+    bl_session *session = &app->sessions[link];
+    if (session->read_next >= session->read_end) {
+        return false;
+    }
+    bl_guard_note_activity(app, link);
+    const uint32_t first = bl_max(session->read_next, bl_store_first(&app->store));
+    session->read_next =
+        session->read_packed ? send_packed(app, session, first) : send_records(app, session, first);
     return session->read_next < session->read_end;
 }
 
@@ -115,7 +144,8 @@ static void dispatch(bl_app *app, bl_link link, const bl_frame *frame, const bl_
         send_info(app, link, tag);
         return;
     case BL_MESSAGE_READ:
-        error = begin_read(app, link, tag, &body->read);
+    case BL_MESSAGE_READ_PACKED: /* which has the same fields */
+        error = begin_read(app, link, tag, &body->read, frame->head.type == BL_MESSAGE_READ_PACKED);
         if (error == 0) {
             return;
         }

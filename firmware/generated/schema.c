@@ -260,6 +260,13 @@ static const bl_field read_fields[] = {
 };
 const bl_layout bl_read_layout = {read_fields, 3, 16, sizeof(bl_read_message)};
 
+static const bl_field read_packed_fields[] = {
+    BL_MEMBER(bl_read_packed_message, study, 64, 1),
+    BL_MEMBER(bl_read_packed_message, first, 32, 1),
+    BL_MEMBER(bl_read_packed_message, end, 32, 1),
+};
+const bl_layout bl_read_packed_layout = {read_packed_fields, 3, 16, sizeof(bl_read_packed_message)};
+
 static const bl_field acknowledge_fields[] = {
     BL_MEMBER(bl_acknowledge_message, study, 64, 1),
     BL_MEMBER(bl_acknowledge_message, end, 32, 1),
@@ -370,6 +377,13 @@ static const bl_field records_fields[] = {
 };
 const bl_layout bl_records_layout = {records_fields, 2, 8, sizeof(bl_records_message)};
 
+static const bl_field packed_records_fields[] = {
+    BL_MEMBER(bl_packed_records_message, first, 32, 1),
+    BL_MEMBER(bl_packed_records_message, end, 32, 1),
+    BL_MEMBER(bl_packed_records_message, count, 8, 1),
+};
+const bl_layout bl_packed_records_layout = {packed_records_fields, 3, 9, sizeof(bl_packed_records_message)};
+
 static const bl_field test_output_fields[] = {
     BL_MEMBER(bl_test_output_message, index, 32, 1),
     BL_MEMBER(bl_test_output_message, kind, 8, 1),
@@ -393,6 +407,7 @@ const bl_request_rule bl_request_rules[BL_REQUEST_RULES] = {
     {&bl_erase_layout, BL_MESSAGE_ERASE, false},
     {&bl_set_passkey_layout, BL_MESSAGE_SET_PASSKEY, false},
     {&bl_read_layout, BL_MESSAGE_READ, true},
+    {&bl_read_packed_layout, BL_MESSAGE_READ_PACKED, true},
     {&bl_acknowledge_layout, BL_MESSAGE_ACKNOWLEDGE, false},
     {&bl_set_live_layout, BL_MESSAGE_SET_LIVE, false},
     {&bl_mark_dose_layout, BL_MESSAGE_MARK_DOSE, true},

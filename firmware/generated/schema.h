@@ -153,6 +153,7 @@ enum {
     BL_MESSAGE_ERASE = 4,
     BL_MESSAGE_SET_PASSKEY = 5,
     BL_MESSAGE_READ = 6,
+    BL_MESSAGE_READ_PACKED = 12,
     BL_MESSAGE_ACKNOWLEDGE = 7,
     BL_MESSAGE_SET_LIVE = 8,
     BL_MESSAGE_MARK_DOSE = 9,
@@ -172,6 +173,7 @@ enum {
     BL_MESSAGE_ERROR = 129,
     BL_MESSAGE_INFO = 130,
     BL_MESSAGE_RECORDS = 131,
+    BL_MESSAGE_PACKED_RECORDS = 135,
     BL_MESSAGE_LIVE = 132,
     BL_MESSAGE_TEST_OUTPUT = 133,
     BL_MESSAGE_WELCOME = 160,
@@ -414,6 +416,15 @@ typedef struct {
 #define BL_READ_BYTES 16U
 extern const bl_layout bl_read_layout;
 
+/* As `read`, but answered by `packed_records` frames. */
+typedef struct {
+    uint64_t study; /* As in `read` */
+    uint32_t first; /* As in `read` */
+    uint32_t end; /* As in `read` */
+} bl_read_packed_message;
+#define BL_READ_PACKED_BYTES 16U
+extern const bl_layout bl_read_packed_layout;
+
 /* Lets the belt overwrite records when it needs the room. */
 typedef struct {
     uint64_t study; /* From `info` */
@@ -549,6 +560,15 @@ typedef struct {
 #define BL_RECORDS_BYTES 8U
 extern const bl_layout bl_records_layout;
 
+/* Followed by every record that the belt holds in the range, as differences from each other. */
+typedef struct {
+    uint32_t first; /* The start of the range */
+    uint32_t end; /* One past its end */
+    uint8_t count; /* The number of records */
+} bl_packed_records_message;
+#define BL_PACKED_RECORDS_BYTES 9U
+extern const bl_layout bl_packed_records_layout;
+
 /* Followed by one of the core's events, laid out as in firmware/core/events.h. */
 typedef struct {
     uint32_t index; /* Counts from 0 at `test_begin` */
@@ -578,6 +598,7 @@ typedef union {
     bl_erase_message erase;
     bl_set_passkey_message set_passkey;
     bl_read_message read;
+    bl_read_packed_message read_packed;
     bl_acknowledge_message acknowledge;
     bl_set_live_message set_live;
     bl_mark_dose_message mark_dose;
@@ -595,7 +616,7 @@ typedef struct {
     uint8_t type;
     bool wearer; /* a wearer's key may send it */
 } bl_request_rule;
-#define BL_REQUEST_RULES 21U
+#define BL_REQUEST_RULES 22U
 extern const bl_request_rule bl_request_rules[BL_REQUEST_RULES];
 
 #endif

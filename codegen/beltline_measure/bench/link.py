@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from beltline import diary, synthetic
-from beltline.device import Belt, Transport
+from beltline.device import Belt, Key, Transport
 from beltline.workflows import demo
 from beltline_measure.bench.signals import Signals
 from beltline_measure.figures import Figure, Finding
 
-TITLE = "A day's download from the simulated belt"
+TITLE = "A day's encrypted download from the simulated belt"
 BLE_BYTES_PER_S = 2000
 """An assumed rate: 100 packets of 20 bytes a second."""
-TARGET_S_PER_DAY = 30
+TARGET_S_PER_DAY = 12
 
 
 @dataclass(frozen=True)
@@ -59,11 +59,13 @@ class _Counter:
         self.inner.close()
 
 
-def link_load(days: float = 1) -> LinkLoad:
-    """Count the download of a simulated belt that the synthetic patient wore round the clock."""
-    simulator = demo.worn_belt(synthetic.patient(days))
-    link = _Counter(simulator.transport())
-    with tempfile.TemporaryDirectory() as folder, Belt(link, now_ns=simulator.now_ns) as belt:
+def link_load(days: float = 1, *, packed: bool = True) -> LinkLoad:
+    """Count the encrypted download of a simulated belt that the synthetic patient wore all day."""
+    key = Key(bytes(range(32)))
+    simulator = demo.worn_belt(synthetic.patient(days), key)
+    link = _Counter(simulator.transport("radio"))
+    belt = Belt(link, now_ns=simulator.now_ns, keys=[key], packed=packed)
+    with tempfile.TemporaryDirectory() as folder, belt:
         done = diary.fetch(belt, Path(folder, diary.FILE_NAME))
     return LinkLoad(days, done.added, link.heard, link.written)
 
@@ -81,3 +83,5 @@ def findings(_: Signals) -> Iterator[Finding]:
     yield Figure(
         "link_s_per_day_estimate", label, load.ble_s_per_day, ".1f", at_most=TARGET_S_PER_DAY
     )
+    plain_s = link_load(packed=False).ble_s_per_day
+    yield Figure("link_s_per_day_unpacked_estimate", "  without packing", plain_s, ".1f")

@@ -81,12 +81,12 @@ def test_without_mobgap_only_our_own_time_is_given(capsys, monkeypatch):
     assert "[bench]" in found["not_measured"]["host"]
 
 
-@pytest.mark.parametrize(("size", "code", "word"), [(60_000, 0, "met"), (60_002, 1, "MISSED")])
+@pytest.mark.parametrize(("size", "code", "word"), [(24_000, 0, "met"), (24_002, 1, "MISSED")])
 def test_strict_fails_on_a_missed_target(capsys, monkeypatch, size, code, word):
-    monkeypatch.setattr(link, "link_load", lambda: link.LinkLoad(1, 1440, size, 0))
+    monkeypatch.setattr(link, "link_load", lambda **_: link.LinkLoad(1, 1440, size, 0))
     found, out, _ = run(capsys, "--only", "link", "--strict")
     assert found == code
-    assert f"{word}: at most 30" in out
+    assert f"{word}: at most 12" in out
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,8 @@ class Belt:
 
     A request is tried `attempts` times, each waiting `timeout_s` for the belt to speak. `now_ns`
     is the host's UTC clock, and `name` is what messages call the belt. With `keys`, which are tried
-    in order, all goes over the secure link and nothing else is believed.
+    in order, all goes over the secure link and nothing else is believed. `packed` asks for records
+    in a third of the bytes, from a belt that can send them so; it is the default with `keys`.
     """
 
     def __init__(
@@ -43,10 +44,12 @@ class Belt:
         timeout_s: float = 1.5,
         attempts: int = 8,
         keys: list[Key] | None = None,
+        packed: bool | None = None,
     ) -> None:
         self.now_ns = now_ns
         self._secure = SecureLink(transport, keys, name, timeout_s) if keys else None
         self._channel = Channel(self._secure or transport, name, timeout_s, attempts)
+        self._channel.packed = bool(keys) if packed is None else packed
 
     def __enter__(self) -> Self:
         return self

@@ -48,6 +48,7 @@ class Channel:
         self._tag = secrets.randbits(16)
         self._parser = frames.Parser()
         self._unread: deque[Frame] = deque()
+        self.packed = True  # until the belt shows that it cannot pack its records
         self.is_open = False
         self._was_open = False
         self._loss: LinkLost | None = None

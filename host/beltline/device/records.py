@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
 
-from beltline.device.channel import Channel
+from beltline.device.channel import Channel, Refused
+from beltline.device.frames import Frame
+from beltline.device.packing import unpack
 from beltline.errors import BeltlineError
 from beltline.schema import CONSTANTS, ENUMS, STRUCTS, Fields
 
@@ -64,26 +66,47 @@ def _kind_of(version_and_kind: int) -> str:
     return ENUMS["record"].name(kind)
 
 
+def _held(frame: Frame) -> list[Record]:
+    tail = frame.tail
+    if frame.name == "packed_records":
+        return [*map(Record, unpack(tail, frame.fields["count"]))]
+    return [Record(tail[at : at + RECORD_BYTES]) for at in range(0, len(tail), RECORD_BYTES)]
+
+
 def fetch(channel: Channel, study: int, first: int, end: int) -> Iterator[tuple[int, list[Record]]]:
     """Yield `(reached, records)` in order, with nothing missing or repeated below `reached`.
 
-    The belt streams the range. At a hole the rest is asked for again, and while no frame gets
+    The records travel packed, unless `channel.packed` is false or the belt is too old for that.
+    """
+    try:
+        if channel.packed:
+            for first_unread, records in _stream(channel, "read_packed", study, first, end):
+                first = first_unread
+                yield first, records
+    except Refused as refusal:
+        if refusal.code != "unknown_message":
+            raise
+        channel.packed = False
+    yield from _stream(channel, "read", study, first, end)
+
+
+def _stream(
+    channel: Channel, message: str, study: int, first: int, end: int
+) -> Iterator[tuple[int, list[Record]]]:
+    """The belt streams the range. At a hole the rest is asked for again, and while no frame gets
     through, less at a time, since a short frame survives a bad link more often.
     """
     window, failures, tags = end - first, 0, set()
     while first < end:
         began, goal = first, min(end, first + window)
-        request = channel.request("read", {"study": study, "first": first, "end": goal})
+        request = channel.request(message, {"study": study, "first": first, "end": goal})
         tags.add(request.tag)
         for frame in channel.attempt(request, channel.timeout_s):
-            if frame.name != "records" or frame.tag not in tags:
+            if frame.name not in ("records", "packed_records") or frame.tag not in tags:
                 continue
-            span, tail = frame.fields, frame.tail
+            span = frame.fields
             if span["first"] <= first < span["end"]:
-                held = (
-                    Record(tail[i : i + RECORD_BYTES]) for i in range(0, len(tail), RECORD_BYTES)
-                )
-                fresh = [record for record in held if record.number >= first]
+                fresh = [record for record in _held(frame) if record.number >= first]
                 first = span["end"]
                 yield first, fresh
             if first >= goal or (frame.tag == request.tag and span["first"] > first):

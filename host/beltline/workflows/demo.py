@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from beltline import belts, diary, outputs, synthetic
+from beltline.device import Key
 from beltline.errors import BeltlineError
 from beltline.simulator import Simulator
 from beltline.util import atomic
@@ -13,9 +14,9 @@ SERIAL = 0xDE300001
 PSEUDONYM = "synthetic patient"
 
 
-def worn_belt(patient: synthetic.Patient) -> Simulator:
+def worn_belt(patient: synthetic.Patient, key: Key | None = None) -> Simulator:
     """A simulated belt that was set up for the patient, who wore it and marked each dose."""
-    simulator = Simulator(serial=SERIAL, clock=patient.start)
+    simulator = Simulator(serial=SERIAL, clock=patient.start, key=key)
     start_ns = simulator.now_ns()
     doses = list(zip(patient.doses["time_s"], patient.doses["label"], strict=True))
     with simulator.connect() as belt:

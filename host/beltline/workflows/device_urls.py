@@ -37,7 +37,9 @@ def connect(
     """
     scheme, _, serial = url.partition(":")
     keys = [key] if key else KeyStore.default().get(serial) if scheme == "ble" else []
-    return Belt(_transport(url, bluetooth, keys), name=url, timeout_s=timeout_s, keys=keys)
+    transport = _transport(url, bluetooth, keys)
+    packed = scheme in ("ble", "socket")  # A cable is so fast that packing gains little.
+    return Belt(transport, name=url, timeout_s=timeout_s, keys=keys, packed=packed)
 
 
 def _transport(url: str, bluetooth: Bluetooth | None, keys: list[Key]) -> Transport:

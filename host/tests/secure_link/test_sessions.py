@@ -13,7 +13,7 @@ from beltline.schema import MESSAGES
 from worn_belts import ask, events, refusal, small_belt, touch_minutes
 
 KEY = Key(bytes(range(32)))
-WEARER_MAY = {"get_info", "read", "mark_dose", "add_mark", "get_worn"}
+WEARER_MAY = {"get_info", "read", "read_packed", "mark_dose", "add_mark", "get_worn"}
 REQUESTS = [
     name
     for name, message in MESSAGES.items()
