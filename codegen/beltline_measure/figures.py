@@ -41,6 +41,11 @@ class Figure:
         high = math.inf if self.at_most is None else self.at_most
         return math.isfinite(self.value) and bool(low <= self.value <= high)
 
+    @property
+    def missed(self) -> bool:
+        """Whether it has a target that it does not meet."""
+        return self.met is False
+
 
 @dataclass(frozen=True)
 class Table:
@@ -81,7 +86,7 @@ class Section:
     @property
     def missed(self) -> list[str]:
         """The keys of the figures that have a target and do not meet it."""
-        return [figure.key for figure in self.figures if figure.met is False]
+        return [figure.key for figure in self.figures if figure.missed]
 
     @property
     def passed(self) -> bool:

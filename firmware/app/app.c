@@ -86,6 +86,15 @@ void bl_app_shut_down(bl_app *app) {
     (void)bl_journal_event(app, BL_LOG_SHUT_DOWN, 0, 0, 0);
 }
 
+bl_wearing bl_app_wearing(const bl_app *app) {
+    const bl_core *core = &app->core;
+    return (bl_wearing){
+        .steps = core->tally.steps.steps,
+        .off_body = !app->test.active && !core->was_worn && !bl_wear_in_doubt(&core->tally.wear),
+        .raw = (app->store.settings.options & BL_OPTION_RAW) != 0,
+    };
+}
+
 void bl_app_card_tick(bl_app *app) {
     bl_card_tick(app);
 }

@@ -30,6 +30,12 @@ typedef struct {
     const uint8_t *seed; /* BL_NOISE_KEY_BYTES from a true random generator; NULL if it failed */
 } bl_boot;
 
+typedef struct {
+    uint32_t steps; /* in the open minute */
+    bool off_body;  /* the last minute was not worn, nor does the open one look worn */
+    bool raw;       /* the samples themselves are wanted, for the card */
+} bl_wearing;
+
 /* Starts from whatever the flash holds, and logs the boot. `model` must outlive `app`. */
 void bl_app_boot(bl_app *app, bl_port *port, const bl_model *model, const bl_boot *boot);
 
@@ -54,6 +60,9 @@ void bl_app_samples(bl_app *app, const int16_t *xyz, uint32_t count);
 void bl_app_stamp(bl_app *app, int64_t next_ns);
 /* Samples were lost or have stopped. Those that follow need bl_app_sensor_start. */
 void bl_app_sensor_stop(bl_app *app);
+
+/* What the samples so far show, so that a port can save power. */
+bl_wearing bl_app_wearing(const bl_app *app);
 
 /* Logs a BL_LOG_* event. A fault that keeps recurring is logged at most every ten minutes. */
 void bl_app_log(bl_app *app, uint8_t what, uint32_t value);

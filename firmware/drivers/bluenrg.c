@@ -9,6 +9,7 @@
 
 enum {
     READ_VERSION = 0x1001,
+    STOP_ADVERTISING = 0xFC81,
     REQUEST_SECURITY = 0xFC8D,
     DISCONNECT = 0xFC93,
     ALLOW_REBOND = 0xFC95,
@@ -105,6 +106,15 @@ static void tend_connection(bl_bluenrg *radio, uint32_t now_ms) {
     }
 }
 
+/* A new interval needs a new start. A peer may connect while the command is under way. */
+static void stop_for_new_interval(bl_bluenrg *radio) {
+    if (radio->state == BL_BLUENRG_ADVERTISING && radio->slow != radio->advertises_slowly &&
+        !radio->hidden && bl_bluenrg_command(radio, STOP_ADVERTISING, NULL, 0) == BL_HCI_OK &&
+        radio->state == BL_BLUENRG_ADVERTISING) {
+        radio->state = BL_BLUENRG_IDLE;
+    }
+}
+
 static void tend(bl_bluenrg *radio, uint32_t now_ms) {
     bl_bluenrg_receive(radio);
     if (radio->state >= BL_BLUENRG_CONNECTED) {
@@ -112,7 +122,9 @@ static void tend(bl_bluenrg *radio, uint32_t now_ms) {
     } else {
         radio->owed = 0;
     }
+    stop_for_new_interval(radio);
     if (should_advertise(radio)) {
+        radio->advertises_slowly = radio->slow;
         bl_bluenrg_advertise(radio);
     }
     if (!radio->settings.keyed && radio->battery_shown != radio->battery_percent) {

@@ -53,6 +53,7 @@ typedef struct {
     bl_bluenrg_settings settings;
     bool forget_bonds; /* at the next start, which clears it */
     bool hidden;       /* advertising does not start again meanwhile */
+    bool slow;         /* advertise every 2.6 s, not every second */
     uint8_t battery_percent;
 
     /* The caller's to read. */
@@ -68,6 +69,7 @@ typedef struct {
     uint16_t uart_service, uart_rx, uart_tx, battery_service, battery_level;
     uint8_t battery_shown;
     uint8_t owed; /* BL_OWED_* */
+    bool advertises_slowly;
     bool booted;
     bool has_room;
 

@@ -42,7 +42,8 @@ enum {
 enum {
     KEY_BYTES = 16,
     HEX_DIGITS = 8,
-    ADVERTISING_INTERVAL = 1636 /* 1,022.5 ms, one of the intervals that Apple's hosts favour */
+    ADVERTISING_INTERVAL = 1636, /* 1,022.5 ms, one of the intervals that Apple's hosts favour */
+    SLOW_INTERVAL = 4112         /* 2,570 ms, twice the longest of those */
 };
 
 /* A command's parameters, or a value, being put together. The longest is 35 bytes. */
@@ -227,9 +228,10 @@ void bl_bluenrg_advertise(bl_bluenrg *radio) {
     demand(radio, SET_SCAN_RESPONSE, command.bytes, 32);
 
     const buffer name = name_of(radio);
+    const uint32_t interval = radio->advertises_slowly ? SLOW_INTERVAL : ADVERTISING_INTERVAL;
     command.count = 0;
-    PUT(&command, CONNECTABLE, BL_LE16(ADVERTISING_INTERVAL), BL_LE16(ADVERTISING_INTERVAL + 16),
-        STATIC_RANDOM_ADDRESS, ANY_PEER, (uint8_t)(1 + name.count), AD_COMPLETE_NAME);
+    PUT(&command, CONNECTABLE, BL_LE16(interval), BL_LE16(interval + 16U), STATIC_RANDOM_ADDRESS,
+        ANY_PEER, (uint8_t)(1 + name.count), AD_COMPLETE_NAME);
     put(&command, name.bytes, name.count);
     PUT(&command, 0, BL_LE16(0), BL_LE16(0)); /* no UUIDs, and no preferred interval */
     radio->state = BL_BLUENRG_ADVERTISING;    /* first, as a peer may connect before the answer */

@@ -11,6 +11,7 @@ enum {
     CTRL3_C = 0x12,
     CTRL4_C = 0x13,
     CTRL5_C = 0x14,
+    CTRL6_C = 0x15,
     STATUS_REG = 0x1E,
     OUTX_L_XL = 0x28,
     FIFO_STATUS1 = 0x3A,
@@ -26,6 +27,7 @@ enum {
     CTRL3_BLOCK_UPDATE = 0x40,
     CTRL4_I2C_OFF = 0x04,
     CTRL5_POSITIVE_TEST = 0x01,
+    CTRL6_LOW_POWER = 0x10,
     STATUS_NEW_SAMPLE = 0x01,
     FIFO_EVERY_SAMPLE = 0x01,
     FIFO_52_HZ_CONTINUOUS = 0x1E,
@@ -66,10 +68,9 @@ static bool reset(const bl_lsm6dsm *sensor) {
            (!sensor->three_wire || bl_sensor_bus_write(CTRL4_C, CTRL4_I2C_OFF));
 }
 
-/* The sensor is left in its default, high-performance mode. Low-power mode saves 125 uA, but has
- * no anti-alias filter and five times the noise, which would hide a still wearer from the core. */
-static bool turn_on(const bl_lsm6dsm *sensor) {
-    if (!reset(sensor) || !bl_sensor_bus_write(CTRL1_XL, CTRL1_52_HZ_4_G)) {
+static bool turn_on(const bl_lsm6dsm *sensor, bool low_power) {
+    if (!reset(sensor) || (low_power && !bl_sensor_bus_write(CTRL6_C, CTRL6_LOW_POWER)) ||
+        !bl_sensor_bus_write(CTRL1_XL, CTRL1_52_HZ_4_G)) {
         return false;
     }
     bl_delay_ms(SETTLE_MS);
@@ -77,7 +78,8 @@ static bool turn_on(const bl_lsm6dsm *sensor) {
 }
 
 bool bl_lsm6dsm_start(bl_lsm6dsm *sensor) {
-    bool started = turn_on(sensor) && bl_sensor_bus_write(FIFO_CTRL3, FIFO_EVERY_SAMPLE) &&
+    bool started = turn_on(sensor, sensor->low_power) &&
+                   bl_sensor_bus_write(FIFO_CTRL3, FIFO_EVERY_SAMPLE) &&
                    bl_sensor_bus_write(FIFO_CTRL5, FIFO_52_HZ_CONTINUOUS);
     sensor->drop_first = true; /* the first sample after a change of mode is not valid */
     sensor->fresh_ms = bl_uptime_ms();
@@ -193,7 +195,7 @@ static bool accumulate(int32_t sums[AXES], int32_t sign) {
 
 bool bl_lsm6dsm_self_test(const bl_lsm6dsm *sensor) {
     int32_t moved[AXES] = {0};
-    if (!turn_on(sensor) || !accumulate(moved, -1) ||
+    if (!turn_on(sensor, false) || !accumulate(moved, -1) ||
         !bl_sensor_bus_write(CTRL5_C, CTRL5_POSITIVE_TEST)) {
         return false;
     }

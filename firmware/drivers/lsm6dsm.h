@@ -21,6 +21,9 @@ typedef enum {
 
 typedef struct {
     bool three_wire; /* on three-wire SPI, else on I2C; the caller sets this and zeroes the rest */
+    /* From the next start. It saves 125 uA, but has no anti-alias filter and five times the noise,
+     * which would hide a still wearer from the core. */
+    bool low_power;
     bool drop_first;
     uint32_t fresh_ms; /* when samples were last seen */
 } bl_lsm6dsm;

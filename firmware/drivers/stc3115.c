@@ -3,8 +3,8 @@
 #include "bus.h"
 #include "little_endian.h"
 
-enum { MODE = 0x00, CONTROL = 0x01, CHARGE = 0x02, VOLTAGE = 0x08, OPEN_CIRCUIT = 0x0D };
-enum { CELL_MODEL = 0x0F, ID = 0x18 };
+enum { MODE = 0x00, CONTROL = 0x01, CHARGE = 0x02, CONVERSIONS = 0x04, VOLTAGE = 0x08 };
+enum { OPEN_CIRCUIT = 0x0D, CELL_MODEL = 0x0F, ID = 0x18 };
 
 enum {
     IDENTITY = 0x14,
@@ -15,7 +15,10 @@ enum {
     CONTROL_POWER_ON = 0x10,  /* writing it resets the gauge */
     CELL_CURRENT_MODEL = 101, /* 100 mAh through 50 milliohms */
     CELL_VOLTAGE_MODEL = 20,
-    CHARGE_PER_PERCENT = 512
+    CHARGE_PER_PERCENT = 512,
+    OPEN_CIRCUIT_PER_STEP = 4, /* 0.55 mV against the voltage's 2.2 mV */
+    DRIFT_STEPS = 5,           /* 11 mV, about 1.5% of the charge */
+    ESTIMATE_MS = 100
 };
 
 /* Voltage-only mode draws half as much as counting charge, whose step of 0.1 mA is in any case a
@@ -34,6 +37,30 @@ static bool start(void) {
            bl_gauge_bus_write(OPEN_CIRCUIT, open_circuit, sizeof open_circuit);
 }
 
+/* The gauge's own estimate does not move in standby. The belt's load is so light that the cell's
+ * voltage is its open-circuit voltage, so the estimate is renewed from that when the two part. */
+static bool follow_voltage(uint32_t steps, uint8_t charge[2]) {
+    uint8_t open_circuit[2];
+    if (!bl_gauge_bus_read(OPEN_CIRCUIT, open_circuit, sizeof open_circuit)) {
+        return false;
+    }
+    const uint32_t assumed = bl_le16(open_circuit) / OPEN_CIRCUIT_PER_STEP;
+    if (assumed <= steps + DRIFT_STEPS && steps <= assumed + DRIFT_STEPS) {
+        return true;
+    }
+    const uint8_t measured[] = {BL_LE16(steps * OPEN_CIRCUIT_PER_STEP)};
+    if (!bl_gauge_bus_write(OPEN_CIRCUIT, measured, sizeof measured)) {
+        return false;
+    }
+    bl_delay_ms(ESTIMATE_MS);
+    return bl_gauge_bus_read(CHARGE, charge, 2);
+}
+
+void bl_stc3115_stand_by(void) {
+    static const uint8_t stopped = MODE_VOLTAGE_ONLY;
+    (void)bl_gauge_bus_write(MODE, &stopped, 1);
+}
+
 bl_stc3115_status bl_stc3115_read(bl_stc3115_reading *reading) {
     uint8_t registers[VOLTAGE + 2];
     if (!bl_gauge_bus_read(MODE, registers, sizeof registers)) {
@@ -47,8 +74,11 @@ bl_stc3115_status bl_stc3115_read(bl_stc3115_reading *reading) {
         return start() ? BL_STC3115_STARTING : BL_STC3115_NO_ANSWER;
     }
     uint32_t steps = bl_le16(registers + VOLTAGE) & 0x0FFFU; /* of 2.2 mV */
-    if (steps == 0) {
+    if (steps == 0 || bl_le16(registers + CONVERSIONS) == 0) {
         return BL_STC3115_STARTING;
+    }
+    if (!follow_voltage(steps, registers + CHARGE)) {
+        return BL_STC3115_NO_ANSWER;
     }
     uint32_t percent = (bl_le16(registers + CHARGE) + CHARGE_PER_PERCENT / 2U) / CHARGE_PER_PERCENT;
     reading->millivolts = (uint16_t)((steps * 22 + 5) / 10);

@@ -18,5 +18,7 @@ typedef struct {
 /* Reads the gauge, or starts it if it is not running. It is powered from the cell, so it keeps its
  * estimate through a reset of the belt. `reading` is written only with OK. */
 bl_stc3115_status bl_stc3115_read(bl_stc3115_reading *reading);
+/* Stops it measuring, until the next read starts it. */
+void bl_stc3115_stand_by(void);
 
 #endif

@@ -34,6 +34,8 @@ class Board:
     """Pins that must not float, and the powered input that each one feeds."""
     on_usb: tuple[str, ...] = ()
     """Pins on a USB socket's data lines, where a pull-up announces a device."""
+    green_led: str | None = None
+    """The cathode of an LED whose anode is always powered."""
 
 
 BOARDS = {
@@ -57,6 +59,7 @@ BOARDS = {
         },
         inputs={"PC2": "the microphone's clock"},
         on_usb=("PC12", "PD2"),
+        green_led="PA14",
         reserved={
             **dict.fromkeys(("PA1", "PA2", "PA4", "PC6", "PC7", "PC8"), "it is the sensor's INT2"),
             **dict.fromkeys(("PB8", "PB9"), "it shares the net of I2C3's SDA"),

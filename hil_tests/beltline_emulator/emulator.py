@@ -101,6 +101,16 @@ class Emulator:
             self.meters["gauge"] = self.gauge.meter
         led = pins[wiring.led]
         led.listeners.append(lambda: self.meters["led"].enter("lit" if led.output else "off"))
+        if wiring.green_led:
+            green, meter = pins[wiring.green_led], Meter(self.timeline)
+            self.meters["green LED"] = meter
+
+            def follow() -> None:
+                sinks = "lit" if green.output == 0 else "into the pull-down"
+                meter.enter(sinks if green.level == 0 else "off")
+
+            green.listeners.append(follow)
+            follow()
 
     def _check_resting_pins(self) -> None:
         pins, meet = self.mcu.pins, self.hazards.meet

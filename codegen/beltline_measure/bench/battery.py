@@ -11,13 +11,15 @@ from beltline_measure.figures import Figure, Finding, Table
 
 TITLE = "Battery life: an estimate, with no current measured"
 DAY_S = 86_400
+TARGET_DAYS = 14
+NIGHT_H = 8
 
 Values = Mapping[str, float]
 
 
 def _current_ua(part: str, state: str, given: Values) -> float:
     """A state that has no current here is refused, so that none is ever counted as free."""
-    if (part, state) in (("flash", "idle"), ("led", "off")):
+    if (part, state) in (("flash", "idle"), ("led", "off"), ("green LED", "off")):
         return 0
     if (part, state) == ("mcu", "run 16 MHz"):
         return given["run"] * given["cycles"]  # the emulator takes one cycle an instruction
@@ -32,7 +34,10 @@ def _current_ua(part: str, state: str, given: Values) -> float:
         ("flash", "program"): "flash",
         ("flash", "erase"): "flash",
         ("sensor", "high performance 52 Hz"): "sensor",
+        ("sensor", "low power 52 Hz"): "sensor low",
         ("gauge", "voltage only"): "gauge",
+        ("gauge", "standby"): "gauge standby",
+        ("green LED", "into the pull-down"): "green LED",
         ("radio", "standby"): "radio asleep",
         ("led", "lit"): "LED",
         ("card", "idle"): "card idle",
@@ -50,7 +55,7 @@ def charge_uc(stretch: belt.Stretch, given: Values) -> dict[str, float]:
     for (part, state), seconds in stretch.states.items():
         charge[part] += seconds * _current_ua(part, state, given)
     charge["radio"] += stretch.packets * given["packet"] * given["radio"]
-    for part in ("regulators", "idle parts", "green LED"):
+    for part in ("regulators", "idle parts"):
         charge[part] = stretch.seconds * given[part]
     return charge
 
@@ -73,12 +78,15 @@ def days(mean: Values, given: Values) -> float:
     return 1000 * given["capacity"] / sum(mean.values()) / 24
 
 
-def _strangers(usual: Values, rest: belt.Stretch) -> Iterator[Finding]:
+def _other_lives(usual: Values, rest: belt.Stretch) -> Iterator[Finding]:
     given = currents.values("typical")
 
     def current_ua(stretch: belt.Stretch) -> float:
         return sum(charge_uc(stretch, given).values()) / stretch.seconds
 
+    saved = {"nights": (current_ua(belt.off_body()) - current_ua(rest)) * NIGHT_H / 24}
+    label = f"Days, diary only, if the belt lies on a table for {NIGHT_H} hours of each"
+    yield Figure("battery_days_nights_off_estimate", label, days({**usual, **saved}, given), ".1f")
     extra = {"strangers": current_ua(belt.pestered()) - current_ua(rest)}
     label = "Days, diary only, if a stranger connects and replays handshakes day and night"
     yield Figure("battery_days_pestered_estimate", label, days({**usual, **extra}, given), ".1f")
@@ -114,9 +122,9 @@ def findings(signals: Signals) -> Iterator[Finding]:
                 f"Days, {words}" if typical else f"  every assumption at its {case}",
                 days(mean, given),
                 ".1f",
-                at_least=7 if typical and not raw else None,
+                at_least=TARGET_DAYS if typical and not raw else None,
             )
-    yield from _strangers(means[False], belt.worn(signals, "rest", False))
+    yield from _other_lives(means[False], belt.worn(signals, "rest", False))
     parts = sorted(means[True], key=lambda part: -means[True][part])
     rows = [(part, means[False][part], means[True][part]) for part in parts]
     yield Table(

@@ -26,7 +26,8 @@ from beltline_measure.bench.signals import Signal, Signals
 _KEY = Key(bytes(range(32)))
 _START_NS = 1_750_000_000 * 10**9
 _BOOT_S = 4
-_SETTLE_S = 40  # until the serial port has gone back to sleep
+_SETTLE_S = 120  # until the serial port sleeps, and no host is expected
+_OFF_BODY_S = 16 * 60  # until the belt is sure of that
 _LEAD_S = 8  # of a signal, to fill the windows
 _DIARY_OFFSET = 0x1_8000
 
@@ -110,6 +111,15 @@ def wear(signal: Signal, *, raw: bool = False) -> Stretch:
 def worn(signals: Signals, activity: str, raw: bool) -> Stretch:
     """`wear` of one activity, which the sections share."""
     return wear(signals.activity(activity), raw=raw)
+
+
+def off_body() -> Stretch:
+    """A minute of a belt that has long lain on a table."""
+    emulator = _keyed_belt()
+    emulator.run(_OFF_BODY_S)
+    watch = _Watch(emulator)
+    emulator.run(60)
+    return watch.stop()
 
 
 def download(days: float = 1) -> tuple[Stretch, int]:

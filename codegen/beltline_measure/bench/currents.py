@@ -31,6 +31,8 @@ ASSUMPTIONS = {
     "stop": Assumption("Stop 2 with the clock; worst at 55 °C", "µA", 1.43, 1.43, 4, _MCU),
     "flash": Assumption("Flash being written or erased", "µA", 3400, 3400, 3400, _MCU),
     "sensor": Assumption("Accelerometer, high-performance mode", "µA", 150, 150, 150, _SENSOR),
+    "sensor low": Assumption("Accelerometer, low-power mode", "µA", 25, 25, 25, _SENSOR),
+    "gauge standby": Assumption("Fuel gauge in standby", "µA", 2, 2, 2, _ASSUMED),
     "gauge": Assumption("Fuel gauge, voltage mode", "µA", 35, 45, 60, _ASSUMED),
     "radio asleep": Assumption("Radio asleep", "µA", 2, 3.5, 5, _ASSUMED),
     "radio": Assumption("Radio on the air, without a converter", "mA", 10, 15, 18, _ASSUMED),

@@ -7,7 +7,8 @@
 /* Below FLAT_MV the cradle's 3.3 V regulator drops out, and a few percent of the charge is left:
  * enough to keep the clock for a while. A burst of the radio can pull one reading down. */
 enum { FLAT_MV = 3400, CHARGED_MV = 3600, FLAT_READINGS = 3 };
-enum { READ_MS = 60000, READ_SOON_MS = 5000, MOST_STARTS = 6 };
+/* A conversion takes 4 s. The gauge stands by for the rest of each minute. */
+enum { STANDBY_MS = 55000, READ_SOON_MS = 5000, MOST_STARTS = 6 };
 
 static void set_flat(bl_port *belt, bool flat) {
     belt->flat = flat;
@@ -57,5 +58,8 @@ void bl_battery_tick(bl_port *belt) {
         judge(belt, CHARGED_MV);
     }
     bool soon = status == BL_STC3115_STARTING || belt->low_readings > 0;
-    belt->gauge_due_ms = belt->now_ms + (soon ? READ_SOON_MS : READ_MS);
+    if (status == BL_STC3115_OK && !soon) {
+        bl_stc3115_stand_by();
+    }
+    belt->gauge_due_ms = belt->now_ms + (soon ? READ_SOON_MS : STANDBY_MS);
 }

@@ -12,6 +12,13 @@
  * sensor's FIFO holds 13 s. */
 #define BL_PASS_MS 8000U
 
+typedef struct {
+    uint32_t off_body_s;
+    uint32_t slow_at_ms; /* when advertising slows down */
+    uint32_t steps;      /* as last seen */
+    int16_t last[3];     /* a sample of the last batch */
+} bl_stillness;
+
 struct bl_port {
     bl_app app;
     uint32_t now_ms; /* the uptime as this pass of the main loop began */
@@ -25,6 +32,8 @@ struct bl_port {
     bool radio_is_open; /* as the application knows it */
     uint32_t radio_connection;
     uint32_t name_changes; /* of the application's presence, as the radio knows them */
+
+    bl_stillness stillness;
 
     bool flat;
     uint8_t low_readings;
@@ -42,6 +51,12 @@ void bl_sampling_start(bl_port *belt);
 /* Hands over the waiting samples. Call once a second. */
 void bl_sampling_tick(bl_port *belt);
 void bl_sampling_stop(bl_port *belt);
+
+/* stillness.c */
+
+void bl_stillness_start(bl_port *belt);
+/* Chooses the sensor's mode and the rate of advertising. Call after each bl_sampling_tick. */
+void bl_stillness_tick(bl_port *belt);
 
 /* battery.c */
 

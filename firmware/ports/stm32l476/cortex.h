@@ -14,6 +14,8 @@
 #define SCB_AIRCR_RESET 0x05FA0004U
 #define SCB_SCR (*(bl_register *)0xE000ED10U)
 #define SCB_SCR_SLEEPDEEP (1U << 2)
+#define DEBUG_DHCSR (*(bl_register *)0xE000EDF0U)
+#define DEBUG_DHCSR_ENABLED 1U
 
 static inline void bl_irq_enable(uint32_t irq) {
     NVIC_ISER[irq / 32] = 1U << (irq % 32);

@@ -56,6 +56,7 @@ static void start(bl_port *belt) {
         bl_app_log(&belt->app, BL_LOG_CLOCK_FAULT, 0);
     }
     bl_links_start(belt, boot.serial, bl_default_model.hash);
+    bl_stillness_start(belt);
     belt->sensor.three_wire = bl_board.sensor_is_three_wire;
     bl_sampling_start(belt);
     if (belt->sampling && boot.cause == BL_CAUSE_POWER) {
@@ -72,6 +73,7 @@ _Noreturn void bl_belt_run(void) {
         if (bl_rtc_take_tick()) {
             bl_watchdog_feed();
             bl_sampling_tick(&belt);
+            bl_stillness_tick(&belt);
             bl_battery_tick(&belt);
             bl_wire_tick();
             bl_app_card_tick(&belt.app);

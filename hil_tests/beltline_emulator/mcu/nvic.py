@@ -38,6 +38,7 @@ _REGISTERS = {
     "HFSR": Register(0xD2C),
     "MMFAR": Register(0xD34),
     "BFAR": Register(0xD38),
+    "DHCSR": Register(0xDF0, 0, {"C_DEBUGEN": (0, 1)}),
 }
 
 
@@ -50,6 +51,7 @@ class Nvic(Peripheral):
         super().__init__(mcu, "SCS", Block(0xE000_E000, _REGISTERS))
         self._uc = mcu.cpu.uc
         self.active: list[int] = []
+        self.debugger_attached = False
         self.reset()
 
     def reset(self) -> None:
@@ -57,6 +59,9 @@ class Nvic(Peripheral):
         self.pending = self._lines = 0
         self._enabled = (1 << FIRST_IRQ) - 1
         self.active.clear()
+
+    def read_dhcsr(self) -> int:
+        return int(self.debugger_attached)
 
     def pend(self, exception: int) -> None:
         """Make an exception pending."""

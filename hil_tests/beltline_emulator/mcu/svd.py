@@ -53,6 +53,7 @@ def _correct(blocks: dict[str, Block]) -> None:
     # Pins start as analog, but for those of the debug port.
     for port, mode in (("A", 0xABFFFFFF), ("B", 0xFFFFFEBF), ("C", 0xFFFFFFFF)):
         blocks[f"GPIO{port}"].registers["MODER"].reset = mode
+    blocks["GPIOA"].registers["PUPDR"].reset = 0x64000000  # SWCLK is pulled down
     blocks["SPI1"].registers["CR2"].reset = 0x0700  # eight bits a frame
     enables = blocks["RCC"].registers["APB1ENR1"].fields
     enables["SPI3EN"] = enables.pop("SP3EN")

@@ -29,6 +29,7 @@ _WRITABLE = {
 }
 _RATES_HZ = (0, 12.5, 26, 52, 104, 208, 416, 833, 1666, 3332, 6664)
 _G_PER_COUNT = (0.061e-3, 0.488e-3, 0.122e-3, 0.244e-3)
+_LOW_POWER_NOISE_G = (1.8e-3, 3.0e-3, 2.0e-3, 2.4e-3)  # rms, by range
 _BYPASS, _CONTINUOUS = 0, 6
 _FIFO_WORDS = 2048
 _BOOT_S, _RESET_S, _TURN_ON_S = 15e-3, 50e-6, 35e-3
@@ -41,6 +42,10 @@ class Accelerometer:
     `rate_error` makes its clock run fast (0.03) or slow, from the next change of rate on. With
     `answering` cleared it ignores its bus. `self_test_g` is how far its self-test moves each axis.
     `pattern_error` is added to the axis that its FIFO reports as the next one.
+
+    `vibration` is a frequency in Hz, above half the sampling rate, and an amplitude in g on every
+    axis. High-performance mode filters it out. Low-power mode aliases it, and adds the datasheet's
+    noise; high-performance mode's noise is left to the signal that is worn.
     """
 
     def __init__(self, timeline: Timeline) -> None:
@@ -48,7 +53,9 @@ class Accelerometer:
         self.answering = True
         self.self_test_g = 0.5
         self.pattern_error = 0
+        self.vibration = (0.0, 0.0)
         self.overruns = 0
+        self._chance = np.random.default_rng(0)
         self.meter = Meter(timeline)
         self._timeline = timeline
         self._motion_g = np.array([[0.0, 0.0, 1.0]])
@@ -139,7 +146,12 @@ class Accelerometer:
         low, high = self._motion_g[before], self._motion_g[np.minimum(before + 1, last)]
         acc_g = low + (high - low) * (position - before)[:, None]
         acc_g += (0, 1, -1, 0)[self.registers[CTRL5_C]] * self.self_test_g
-        counts = np.rint(acc_g / _G_PER_COUNT[self.registers[CTRL1_XL] >> 2 & 3])
+        full_scale = self.registers[CTRL1_XL] >> 2 & 3
+        if self.registers[CTRL6_C]:
+            frequency_hz, amplitude_g = self.vibration
+            acc_g += amplitude_g * np.sin(2 * np.pi * frequency_hz * time_s)[:, None]
+            acc_g += self._chance.normal(0, _LOW_POWER_NOISE_G[full_scale], acc_g.shape)
+        counts = np.rint(acc_g / _G_PER_COUNT[full_scale])
         return bytes(counts.clip(-32768, 32767).astype("<i2").tobytes())
 
     def _store(self, data: bytes) -> None:

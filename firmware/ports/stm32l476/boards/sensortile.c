@@ -1,5 +1,6 @@
 /* SensorTile (STEVAL-STLCS01V1) on its cradle (STLCR01V1). */
 #include "../board.h"
+#include "../cortex.h"
 #include "../i2c.h"
 #include "bus.h"
 #include "schema.h"
@@ -41,6 +42,11 @@ static const bl_i2c gauge = {.registers = I2C3,
 void bl_board_start(void) {
     /* The microphone is always powered. With its clock held low, it stays powered down. */
     bl_pin_set_up(BL_PIN('C', 2), BL_PIN_OUTPUT);
+    /* The cradle's green LED draws current into SWCLK's pull-down. Without that pin a probe can
+     * attach only under reset, so it stays with a debugger that is already there. */
+    if (!(DEBUG_DHCSR & DEBUG_DHCSR_ENABLED)) {
+        bl_pin_set_up(BL_PIN('A', 14), BL_PIN_ANALOG);
+    }
     bl_three_wire_start();
     bl_card_bus_start();
     bl_i2c_start(&gauge);
