@@ -41,9 +41,10 @@ generate: .venv/.built  ## Rewrite firmware/generated, docs/messages.md and the 
 fuzz: MONOCYPHER = $(shell PYTHONPATH=host $(PYTHON) codegen/beltline_codegen/firmware/dependencies.py pymonocypher)
 fuzz:  ## libFuzzer on the frame parser, the handshake and every request, under sanitizers; needs clang
 	@mkdir -p build/fuzz/corpus
+	clang -O2 -fsanitize=address -c $(MONOCYPHER)/monocypher.c -o build/fuzz/monocypher.o
 	clang -std=c11 -g -O2 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
 		-fno-sanitize-coverage=trace-cmp $(addprefix -Ifirmware/,core app generated) \
-		-I$(MONOCYPHER) $(MONOCYPHER)/monocypher.c \
+		-I$(MONOCYPHER) build/fuzz/monocypher.o \
 		-o build/fuzz/links $(wildcard $(patsubst %,firmware/%/*.c,core app generated ports/host))
 	cd build/fuzz && ./links corpus -max_len=2048 -timeout=20 -print_final_stats=1 \
 		-dict=$(CURDIR)/firmware/ports/host/fuzz.dict -max_total_time=$(or $(FUZZ_SECONDS),300)

@@ -6,6 +6,8 @@ from dataclasses import replace
 import pytest
 from bleak import BleakClient, BleakScanner
 
+from beltline.belts import status_text
+from beltline.cli import main
 from beltline.device import Belt, Key, KeyStore, LinkLost, Refused, WrongKey, connect, scan
 from beltline.device.bluetooth import FROM_BELT, SERVICE, TO_BELT
 from beltline.device.frames import WAKE, Frame, Parser
@@ -14,7 +16,10 @@ from beltline.device.secure import Session
 from beltline.schema import ENUMS, MESSAGES
 from beltline_emulator.air import EmulatedAir
 from beltline_emulator.cable import Cable
-from harness.targets import logged, of_kind
+from beltline_emulator.probe import EmulatedProbe
+from harness import images
+from harness.pyocd_chip import plug_in
+from harness.targets import BOOT_S, Emulated, logged, of_kind
 
 pytestmark = pytest.mark.one_board
 
@@ -174,6 +179,24 @@ def test_secure_link_power_cut_while_the_key_changes_locks_nobody_out(keyed, cel
     assert key_in(keyed.area()) == (new if changed else old)
 
 
+def test_secure_link_key_is_recovered_through_the_probe_with_the_flash_unchanged(
+    keyed, monkeypatch
+):
+    def recover():
+        with pytest.raises(SystemExit) as exit_:
+            main(["key", "recover"])
+        return exit_.value.code
+
+    keyed.by_wire().replace_key()
+    KeyStore.default().forget(keyed.serial)
+    plug_in(monkeypatch, probe := EmulatedProbe(keyed.emulator))
+    assert (recover(), probe.operations) == (0, 0)
+    with keyed.by_radio() as belt:
+        assert belt.info().has_key
+    probe.flash.data[AREA_OFFSET:] = b"\xff" * 4096
+    assert (recover(), probe.operations) == (2, 0)
+
+
 def test_secure_link_stays_off_if_the_random_generator_fails(keyed):
     for fault in ("seed", "stuck"):
         keyed.emulator.mcu.rng.fault = fault
@@ -182,3 +205,18 @@ def test_secure_link_stays_off_if_the_random_generator_fails(keyed):
     with pytest.raises(WrongKey):
         keyed.by_wire(keyed.key).info()
     assert len(logged(keyed.by_wire().records(), "random_fault")) == 2
+
+
+def test_secure_link_client_works_a_released_belt_and_says_how_to_upgrade_it():
+    target = Emulated("the released belt", images.released())
+    target.emulator.hazards.strict = False
+    with target.cleanup:
+        target.wait(BOOT_S)
+        with pytest.raises(WrongKey, match="`beltline flash` upgrades"):
+            Belt(target.transport(), keys=[Key.new()]).info()
+        with pytest.raises(Refused, match="update it with `beltline flash`"):
+            target.belt.replace_key()
+        target.pair()
+        assert "`beltline flash` gives it a key" in status_text.status(target.belt.info(), 0)
+        assert logged(target.belt.records(), "boot")
+    assert KeyStore.default().serials() == []

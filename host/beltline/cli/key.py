@@ -53,6 +53,18 @@ def replace(device: Device, yes: Yes = False) -> None:
 
 
 @key.command()
+def recover(
+    probe: Annotated[
+        str | None, Option(metavar="ID", help="The debug probe, if there are several.")
+    ] = None,
+) -> None:
+    """Copy a belt's key to this computer through a debug probe. Nothing on the belt changes."""
+    from beltline.workflows import key_commands
+
+    key_commands.recover(probe)
+
+
+@key.command()
 def forget(serial: Annotated[str, Argument(help="The belt's.")], yes: Yes = False) -> None:
     """Delete a belt's key from this computer. The belt keeps it."""
     from beltline.workflows import key_commands

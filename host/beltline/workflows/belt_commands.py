@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
@@ -33,7 +34,13 @@ def scan(seconds: float) -> None:
     for belt in found:
         print(f"ble:{belt.serial}  {belt.rssi_dbm} dBm")
     if not found:
-        print("No belt in range. A belt advertises once it has a passkey, while no host has it.")
+        print("No belt in range. Listed are belts with a passkey, and those whose key is here.")
+    if unkeyed := [belt.serial for belt in found if not belt.keyed]:
+        print(
+            f"Without a key, and so named to anyone nearby: {', '.join(unkeyed)}. `beltline flash` "
+            "upgrades a belt and keeps its diary.",
+            file=sys.stderr,
+        )
 
 
 def info(url: str, as_json: bool) -> None:

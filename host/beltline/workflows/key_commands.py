@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from beltline.device import KeyStore, key_files
+from beltline.device import KeyStore, key_files, provisioning
 from beltline.device.key_store import checked_serial
 from beltline.errors import BeltlineError
+from beltline.flashing.probe import FLASH_START, open_probe, serial_of
 from beltline.util.text import aligned, counted
 from beltline.workflows import asking
 from beltline.workflows.device_urls import connect
@@ -50,6 +51,17 @@ def replace(url: str, yes: bool) -> None:
         belt.replace_key()
     print(f"Belt {info.serial} has a new key, in {KeyStore.default().place(info.serial)}.")
     print("Export it to your colleagues, and give the wearer a new sheet.")
+
+
+def recover(probe_id: str | None) -> None:
+    with open_probe(probe_id) as probe:
+        serial = serial_of(probe)
+        area = probe.read(FLASH_START + provisioning.AREA_OFFSET, provisioning.AREA_BYTES)
+    if (key := provisioning.key_in(area)) is None:
+        raise BeltlineError(f"belt {serial} has no key: `beltline flash` gives it one")
+    store = KeyStore.default()
+    store.put(serial, [key])
+    print(f"Belt {serial}'s key is in {store.place(serial)}.")
 
 
 def forget(serial: str, yes: bool) -> None:
