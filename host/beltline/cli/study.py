@@ -18,6 +18,7 @@ study = typer.Typer(
 app.add_typer(study, name="study")
 
 Folder = Annotated[Path, Argument(metavar="DIR", help="The study's folder.")]
+_AS_SETUP = "For the wearer's sheet, as in `beltline setup`."
 _ROSTER = "A CSV or xlsx table: wearer, belt, from, and perhaps to, height and zone."
 
 
@@ -63,11 +64,16 @@ def setup(
     wearer: Annotated[str, Argument(help="As in the roster.")],
     device: Device,
     yes: Yes = False,
+    sheet: Annotated[Path | None, Option(metavar="FILE.html", help=_AS_SETUP)] = None,
+    page: Annotated[
+        str | None, Option(metavar="URL", envvar="BELTLINE_PAGE", help=_AS_SETUP)
+    ] = None,
+    texts: Annotated[Path | None, Option(metavar="FILE", help=_AS_SETUP)] = None,
 ) -> None:
     """Download a belt into the study, then set it up for its next wearer."""
     from beltline.workflows import study_commands
 
-    study_commands.setup(folder, wearer, device, yes=yes)
+    study_commands.setup(folder, wearer, device, yes=yes, sheet=sheet, page=page, texts=texts)
 
 
 @study.command()

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from beltline import diary, outputs
+from beltline.analysis.stride_length import with_height
 from beltline.diary.folder import STALE_FILE, is_stale, mark_stale
 from beltline.diary.joining import Part, join
 from beltline.errors import BeltlineError
@@ -136,8 +137,7 @@ def _joined(wearers: Wearers, wearer: str, model: Model) -> Result:
     loans = [loan for loan in reversed(wearers.loans) if loan.wearer == wearer]
     threshold = next((loan.threshold for loan in loans if loan.threshold), None)
     result = join(parts, wearer, model=model, threshold=threshold)
-    if height_m := next((loan.height_m for loan in loans if loan.height_m), None):
-        result.about["height_m"] = height_m
+    result = with_height(result, next((loan.height_m for loan in loans if loan.height_m), None))
     return replace(
         result,
         about=result.about | {"study": {"id": wearers.study.id, "name": wearers.study.name}},

@@ -1,6 +1,6 @@
 """Repeating a belt's calls to its core, and comparing the minutes with those that it stored."""
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -10,6 +10,7 @@ import numpy as np
 
 from beltline import diary
 from beltline.device import Record
+from beltline.diary import unworn
 from beltline.engine.core import Core
 from beltline.engine.operations import Push, Stamp, Start, Stop
 from beltline.errors import BeltlineError
@@ -22,6 +23,7 @@ from beltline.schema import STRUCTS, Fields
 from beltline.util.text import counted
 
 _UNSTORED = 0xFFFFFFFF
+_HELD = 0xFFFFFFFE  # Stored later, singly or in a run of unworn minutes.
 
 
 def _fields(event: np.void, kind: str) -> Fields:
@@ -121,15 +123,25 @@ def replayed_minutes(
             elif replay and kind != "minute":
                 replay.play(kind, body)
             elif replay and replay.in_step:
-                yield STRUCTS["raw_minute"].unpack(body)["record"], replay.next_minute()
+                minute = replay.next_minute()
+                number = STRUCTS["raw_minute"].unpack(body)["record"]
+                yield number, minute and minute | {"era": block.era}
 
 
-def _difference(record: Record, following: Record | None, replayed: Fields | None) -> str | None:
+def _difference(
+    record: Record, following: Record | None, replayed: Fields | None, in_run: bool
+) -> str | None:
     """The gait record that follows a minute is compared with it. Released belts store none."""
     if record.kind != "minute":
         return f"record {record.number}: it should be a minute, and is a {record.kind}"
     if replayed is None:
         return f"{_when(record)}: the signal makes no minute there"
+    if in_run:
+        return (
+            f"{_when(record)}: it is in an unworn run, and replays as worn"
+            if replayed["worn"]
+            else None
+        )
     pairs = [(record.fields, replayed)]
     if following and following.kind == "gait":
         if replayed["gait"] is None:
@@ -167,21 +179,32 @@ def verify(
     card, model, notes = Path(card), load_model(model), Notes()
     stored = diary.read(diary_file)
     records = {record.number: record for record in stored.records}
-    unchecked = {number: record for number, record in records.items() if record.kind == "minute"}
-    total, undownloaded, difference = len(unchecked), 0, None
+    minutes = [record for record in unworn.expanded(stored.records) if record.kind == "minute"]
+    by_time = defaultdict(list)
+    for record in minutes:
+        by_time[record.era, record.field("minute")].append(record)
+    unchecked = dict.fromkeys(minutes)
+    total, undownloaded, difference, last = len(unchecked), 0, None, -1
     with naming(card):
         files = _files_of(stored.study, card, model, notes)
         for number, minute in replayed_minutes(blocks_of(files, notes), model):
-            if number not in records:
+            found = records.get(number)
+            if number == _HELD and minute:
+                same = by_time[minute["era"], minute["minute"]]
+                found = next((one for one in same if one.number > last and one in unchecked), None)
+            elif found:
+                last = number
+            if found is None:
                 undownloaded += number != _UNSTORED
                 continue
-            if minute and model.gait is None and records[number].kind == "minute":
+            if minute and model.gait is None and found.kind == "minute":
                 # Belts with such a model may predate the correction of the paper's mode rule. Only
                 # this verdict depends on it, and the host never reads it.
-                minute["bradykinesia"] = records[number].fields["bradykinesia"]
-            if difference := _difference(records[number], records.get(number + 1), minute):
+                minute["bradykinesia"] = found.fields["bradykinesia"]
+            in_run = records[found.number].kind == "unworn"
+            if difference := _difference(found, records.get(found.number + 1), minute, in_run):
                 break
-            unchecked.pop(number, None)
+            unchecked.pop(found, None)
         if len(unchecked) == total and not difference:
             cure = (
                 "download the belt again"
@@ -191,4 +214,4 @@ def verify(
             why = "".join(f" ({warning})" for warning in notes.warnings)
             raise BeltlineError(f"replays none of the diary's minutes{why}: {cure}")
     matched = total - len(unchecked)
-    return Verdict(total, matched, difference, [*unchecked.values()], undownloaded, notes.warnings)
+    return Verdict(total, matched, difference, list(unchecked), undownloaded, notes.warnings)

@@ -7,7 +7,7 @@ from datetime import UTC
 from functools import partial
 from pathlib import Path
 
-from beltline import device, diary, study
+from beltline import companion, device, diary, study
 from beltline.belts import management, status_text
 from beltline.errors import BeltlineError, explain
 from beltline.study import roster, status_page
@@ -100,10 +100,23 @@ def add(path: Path, sources: Sequence[Path]) -> bool:
     return not failed
 
 
-def setup(path: Path, wearer: str, url: str, *, yes: bool) -> None:
+def setup(
+    path: Path,
+    wearer: str,
+    url: str,
+    *,
+    yes: bool,
+    sheet: Path | None,
+    page: str | None,
+    texts: Path | None,
+) -> None:
     """Save what the belt holds in the study, then set it up as the roster says."""
     folder = study.load(path)
+    if sheet is not None:
+        companion.sheet.check(sheet, page or "", texts)
     with connect(url) as belt:
+        if sheet is not None:
+            belt.wearer_key()  # It raises if there is no key to print.
         info, now_ns = belt.info(), belt.now_ns()
         theirs = [
             loan for loan in folder.loans() if roster.folded(loan.wearer) == roster.folded(wearer)
@@ -136,6 +149,9 @@ def setup(path: Path, wearer: str, url: str, *, yes: bool) -> None:
                 if last_try or refusal.code != "not_downloaded":
                     raise
         list(study.collect(folder, {info.serial: lambda: belt}))
+        if sheet is not None:
+            companion.write_sheet(belt, sheet, page or "", texts)
+            print(f"The wearer's sheet: {sheet}. It holds their key: print it, then delete it.")
         print(status_text.status(belt.info(), belt.now_ns()))
     write_page(refreshed(path))
 

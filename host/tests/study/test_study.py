@@ -50,6 +50,7 @@ def test_with_every_mistake_each_minute_reaches_its_wearer_once(tmp_path):
     assert (proof.wearers, proof.failed_downloads) == (11, 1)
     assert proof.worn_minutes == 9 * 360 - 90  # Two belts share a wearer; one was in the post.
     assert proof.misplaced_minutes == 0
+    assert study.refresh(study.load(tmp_path / "study")).result("P2001").about["height_m"] == 1.65
     entries = json.loads((tmp_path / "export" / "fhir.json").read_text())["entry"]
     kinds = [entry["resource"]["resourceType"] for entry in entries]
     assert (kinds.count("Patient"), kinds.count("Observation")) == (11, 110)
