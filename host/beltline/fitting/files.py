@@ -15,6 +15,7 @@ from beltline.fitting.arrays import Array
 from beltline.fitting.grades import HIGHEST
 from beltline.fitting.motion import UNCALIBRATED, Motion
 from beltline.readers import NoAccelerationError, Options, read, read_channels
+from beltline.readers.sites import NOT_AT_WAIST
 from beltline.readers.tables import spans
 from beltline.readers.tables.sheet import Sheet, read_sheet
 from beltline.readers.tables.twelve_hour import on_24_hour_clock
@@ -34,19 +35,30 @@ COMMON_COLUMNS = {
 def read_motion(path: str | Path, *, units: str | None = None, **options: Any) -> Motion:
     """Read three axes as `beltline.read` does, or else a table's only channel.
 
-    `columns` may name one channel among several. A single channel is uncalibrated unless `units` or
-    its heading says otherwise; `units="raw"` says the same of three axes.
+    `columns` may name one channel or sensor among several. A single channel is uncalibrated unless
+    `units` or its heading says otherwise; `units="raw"` says the same of three axes.
     """
-    if len(Options(**options).column_names) == 1:
-        return _one_channel(path, units, options)
-    raw = units == UNCALIBRATED
+    names, raw = Options(**options).column_names, units == UNCALIBRATED
+    no_channel = None
+    if len(names) == 1:
+        try:
+            return _one_channel(path, units, options)
+        except BeltlineError as error:  # The name may be a sensor's.
+            no_channel = error
     try:
-        motion = Motion.from_recording(read(path, units="g" if raw else units, **options))
+        recording = read(path, units="g" if raw else units, **options)
     except NoAccelerationError as no_axes:
         try:
             return _one_channel(path, units, options)
         except BeltlineError as error:
             raise (no_axes if isinstance(error, NoAccelerationError) else error) from None
+    except BeltlineError as error:
+        raise (no_channel if no_channel and "three numeric" in str(error) else error) from None
+    if not names and "other sensors" in recording.inferred:
+        sensors = f"{recording.inferred['sensor']}, {recording.inferred['other sensors']}"
+        raise BeltlineError(f"{Path(path).name}: say which sensor is the limb's, of {sensors}")
+    recording.warnings = [one for one in recording.warnings if NOT_AT_WAIST not in one]
+    motion = Motion.from_recording(recording)
     return replace(motion, units=UNCALIBRATED) if raw else motion
 
 

@@ -8,6 +8,7 @@ from beltline.errors import BeltlineError
 _WAIST = re.compile(
     r"lumbar|low(er)?.?back|waist|belt|sacr|pelvis|\bhip|\bl[345]\b|\blb\b|^back$", re.IGNORECASE
 )
+NOT_AT_WAIST = "not at the waist, where the motor state's methods need it"
 BODY_PART = re.compile(
     r"lumbar|back|waist|belt|sacr|pelvis|\bhip|wrist|hand|finger|arm|ankle|foot|feet|shank|shin|"
     r"thigh|leg|knee|chest|sternum|trunk|head|neck|left|right"
@@ -46,4 +47,4 @@ def elsewhere(name: str) -> str | None:
     """A warning if a sensor's name puts it on another part of the body."""
     if is_waist(name) or not BODY_PART.search(name.lower()):
         return None
-    return f"the sensor is {name}, not at the waist, where the motor state's methods need it"
+    return f"the sensor is {name}, {NOT_AT_WAIST}"

@@ -192,6 +192,8 @@ NINE, ELEVEN = "time,state\nDAY 09:15,off", "time,state\nDAY 11:15,on"
         ({"P08": ELEVEN, "P07": NINE}, 1, "no result matches P08"),
         ({"Example": ELEVEN, "Diary": NINE, "Hidden": ELEVEN}, 1, "passed over: Example, Hidden"),
         ({"Doses": "time,drug,status\nDAY 08:00,x,taken", "Diary": NINE}, 1, "passed over: Doses"),
+        ({"Diary": NINE, "More": "2026-03-03 09:15,on"}, 1, "passed over: More"),
+        ("time,state\n02/03/2026 09:15,off\n03/03/2026 09:15,off", 2, "day first"),
         ({"Mon": NINE, "Tue": "Tuesday\nState,Time\non,2026-03-03 09:15"}, 2, ""),
         ({DAY: "time,state\n09:15,off", "3 March 2026": "time,state\n09:15,off"}, 2, ""),
     ],

@@ -197,3 +197,12 @@ def test_the_other_faulty_recordings(faults_dir):
     assert walk.start.isoformat(timespec="seconds") == "2026-03-02T09:00:00+01:00"
     two = faults_dir / "other-sensors-gyroscope" / "two.csv"
     assert beltline.read(two, columns="waist").gyro_dps is None
+
+
+def test_sensors_stamped_apart_in_the_same_rows_keep_the_tables_date(tmp_path):
+    columns = {"date": pd.Timestamp("2026-03-02 09:00") + pd.to_timedelta(TIME_S, "s")}
+    columns |= {"acc_time": TIME_S} | triple("acc_{}", ACC_G)
+    columns |= {"gyro_time": TIME_S + 0.007} | triple("gyro_{} (deg/s)", ACC_G)
+    recording = beltline.read(table(tmp_path / "phone.csv", **columns))
+    assert recording.start == datetime(2026, 3, 2, 9)
+    np.testing.assert_allclose(recording.gyro_dps, ACC_G)

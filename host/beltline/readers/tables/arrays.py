@@ -62,6 +62,7 @@ def axis_names(sensor: str, unit: str) -> list[str]:
 
 def note_sensor(notes: Notes, chosen: str, names: Sequence[str]) -> None:
     """Say which of a file's sensors is read, and warn if its name puts it away from the waist."""
-    others = ", ".join(name for name in names if name != chosen)[:200]
-    notes.inferred["sensor"] = chosen + (f" (--columns names another: {others})" if others else "")
+    notes.inferred["sensor"] = chosen
+    if others := ", ".join(name for name in names if name != chosen)[:200]:
+        notes.inferred["other sensors"] = f"{others}, which --columns can name"
     notes.warn("site", sites.elsewhere(chosen))

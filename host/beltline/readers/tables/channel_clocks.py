@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from beltline.errors import BeltlineError
+from beltline.readers import units
 from beltline.readers.table import Column, Table
 
 _TIME = re.compile(r"\btime|_time|^x ?[(\[]s[)\]]|^t\b", re.IGNORECASE)
@@ -16,7 +17,7 @@ _SAME_S = 0.002
 
 
 def own_clock(table: Table, channels: Sequence[Column]) -> Column | None:
-    """The time column of these channels, if the table has one for each channel or sensor.
+    """The time column of these channels, if the table has several that run at different rates.
 
     Raises:
         BeltlineError: The channels are not on one clock.
@@ -31,12 +32,21 @@ def own_clock(table: Table, channels: Sequence[Column]) -> Column | None:
     if not all(before):
         return None
     first, *others = (found[0] for found in before)
-    if not others or not any(len(c.numbers) and not same_times(c, first) for c in leading):
-        return first if len({first, *others}) > 1 else None
+    if not any(_drifts(first, clock) for clock in leading):
+        return None
     if not all(same_times(first, other) for other in others):
         names = ", ".join(channel.label for channel in channels)
         raise BeltlineError(f"the channels {names} do not share one clock: export them resampled")
     return first
+
+
+def _drifts(one: Column, other: Column) -> bool:
+    """Whether two clocks in one unit cover different times in the same rows."""
+    both = np.isfinite(one.numbers) & np.isfinite(other.numbers)
+    if both.sum() < 2 or len({units.unit_in(c.name, units.PER_SECOND) for c in (one, other)}) > 1:
+        return False
+    shorter, longer = sorted(np.median(np.diff(c.numbers[both][:100])) for c in (one, other))
+    return bool(1.05 * shorter < longer < 500 * shorter)
 
 
 def same_times(one: Column, other: Column) -> bool:

@@ -229,14 +229,14 @@ class Sheet:
         order = dates.settle_order(cells)
         if order is None:
             parsed = {name: dates.parse_stamps(cells, name) for name in dates.ORDERS}
-            fitting = []
+            fitting, differing = [], parsed["dmy"].wall_ns != parsed["mdy"].wall_ns
             for name, stamps in parsed.items() if near else ():
                 first, last = map(zones.wall_ns, near or ())
-                ns = stamps.wall_ns[stamps.valid & stamps.dated]
+                ns = stamps.wall_ns[stamps.valid & stamps.dated & differing]
                 if ((ns > first - 2 * dates.DAY_NS) & (ns < last + 2 * dates.DAY_NS)).any():
                     fitting.append(name)
             if len(fitting) != 1:
-                at = int(np.argmax(parsed["dmy"].wall_ns != parsed["mdy"].wall_ns))
+                at = int(np.argmax(differing))
                 raise self.error(at % len(self), dates.ambiguous_order(cells[at]))
             self.inferred["date order"] = f"{dates.ORDERS[fitting[0]]}, to fit the recording"
             return fitting[0]

@@ -46,7 +46,7 @@ class Worksheet:
         at = max(range(len(found)), key=lambda row: _fit(found[row], required))
         header = rows[at][1]
         body = [row for row in rows[at + 1 :] if row[1] != header]
-        body = [row for row in body if not row[1][0].startswith("# ")]
+        body = [row for row in body if not row[1][0].startswith(("# ", "```"))]
         if body and all(cell == "-" or is_unit(cell) for cell in filter(None, body[0][1])):
             remarks = [*body.pop(0)[1], *[""] * len(header)]
             header = [
@@ -82,7 +82,7 @@ def choose(
     required: Collection[str],
     suits: Callable[[Worksheet], bool] | None,
 ) -> tuple[list[Worksheet], list[str]]:
-    """The worksheets that hold the table, and the names of those with rows that are passed over.
+    """The worksheets that hold the table, and the names of the others, less blank forms.
 
     They are all that `suits` accepts or, failing that, all with the same columns as the best.
     """
@@ -103,7 +103,7 @@ def choose(
         or (one.rows and _is_data(one) and {*required} <= {*one.places} and alike(one))
     ]
     others = [one for one in sheets if not any(one is taken for taken in chosen)]
-    return chosen, [one.name for one in others if one.rows or one.titles]
+    return chosen, [one.name for one in others if one.rows or not one.places]
 
 
 def with_context(sheet: Worksheet, columns: Columns) -> Worksheet:

@@ -1,5 +1,6 @@
 """Mobilise-D, APDM, TSDF, mPower, Motion-BIDS and Delsys, on files written as their makers do."""
 
+import contextlib
 import gzip
 import json
 import zipfile
@@ -13,6 +14,7 @@ import scipy.io
 import beltline
 from beltline import BeltlineError
 from beltline.cohort.discovery import survey
+from beltline.fitting.files import read_motion
 from beltline.readers import Options
 from made_signals import G, walking
 
@@ -184,6 +186,9 @@ def test_another_sensor_is_read_by_name_with_a_warning(tmp_path, write, other):
     assert "not at the waist" in recording.warnings[0]
     with pytest.raises(BeltlineError, match="one of its sensors"):
         beltline.read(path, columns="head")
+    assert read_motion(path, columns=other).warnings == []
+    with pytest.raises(BeltlineError, match="which sensor is the limb's"):
+        read_motion(path)
 
 
 @pytest.mark.parametrize("name", WRITERS)
@@ -292,3 +297,20 @@ def test_a_known_format_that_is_not_read_is_named_with_its_export(tmp_path, file
         (tmp_path / name).write_bytes(mark + np.random.default_rng(0).bytes(3000))
     with pytest.raises(BeltlineError, match=message):
         beltline.read(tmp_path / files[0])
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("name", ["mobilised", "apdm 5", "tsdf steps", "mpower 2", "bids"])
+def test_a_mangled_file_is_read_soundly_or_refused(tmp_path, name):
+    path, random = WRITERS[name](tmp_path), np.random.default_rng(0)
+    parts = sorted(one for one in tmp_path.rglob("*") if one.is_file())
+    for part in random.choice(parts, 15):
+        data = np.fromfile(part, np.uint8)
+        mangled = data.copy()
+        mangled[random.integers(0, min(len(data), 2500), 2)] = random.integers(0, 256, 2)
+        mangled.tofile(part)
+        with contextlib.suppress(BeltlineError):
+            recording = beltline.read(path)
+            assert np.isfinite(recording.acc_g).all()
+            assert (np.diff(recording.time_s) >= 0).all()
+        data.tofile(part)
