@@ -43,7 +43,7 @@ def target(device, model, note, pytestconfig):
             target = Emulated(str(device), elf := image_of(device))
             note(image_sha256=hashlib.sha256(elf.read_bytes()).hexdigest())
         else:
-            target = Attached(device.where, pytestconfig.getoption("rig"))
+            target = Attached(device.where, *map(pytestconfig.getoption, ("rig", "keys")))
     except BeltlineError as error:
         raise pytest.fail.Exception(str(error), pytrace=False) from None
     with target.cleanup:

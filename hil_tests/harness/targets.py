@@ -14,8 +14,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from beltline.device import Belt, Record, Transport
+from beltline.device import Belt, Key, Record, Transport
 from beltline.device.bluetooth import Radio
+from beltline.device.key_files import read_keys
 from beltline.device.serial_port import Wire
 from beltline.engine.operations import Stop, steady
 from beltline.errors import BeltlineError
@@ -54,6 +55,7 @@ class Target(ABC):
     def __init__(self, name: str) -> None:
         self.name = name
         self.cleanup = ExitStack()
+        self.keys: list[Key] = []
 
     @cached_property
     def belt(self) -> Belt:
@@ -61,7 +63,9 @@ class Target(ABC):
 
     def client(self, transport: Transport, attempts: int = 8) -> Belt:
         """Another client. Close `belt` first: a link takes one at a time."""
-        return Belt(transport, now_ns=self.now_ns, name=self.name, attempts=attempts)
+        return Belt(
+            transport, now_ns=self.now_ns, name=self.name, attempts=attempts, keys=self.keys
+        )
 
     @abstractmethod
     def transport(self) -> Transport:
@@ -176,11 +180,13 @@ class Emulated(Target):
 
 
 class Attached(Target):
-    """A belt at a URL, in real time."""
+    """A belt at a URL, in real time. Its key comes from a file, since tests open no keyring."""
 
-    def __init__(self, url: str, rig_port: str | None) -> None:
+    def __init__(self, url: str, rig_port: str | None, keys_file: Path | None = None) -> None:
         super().__init__(url)
         self._rig_port = rig_port
+        if keys_file and url.startswith("ble:"):
+            self.keys = read_keys(keys_file).get(url.removeprefix("ble:").upper(), [])
 
     def admit(self) -> None:
         """Refuse a belt that may hold someone's diary. Any other gets its clock back at the end."""
@@ -196,7 +202,7 @@ class Attached(Target):
 
     def transport(self) -> Transport:
         scheme, _, serial = self.name.partition(":")
-        return Radio(serial) if scheme == "ble" else Wire(self.name)
+        return Radio(serial, keys=self.keys) if scheme == "ble" else Wire(self.name)
 
     def now_ns(self) -> int:
         return time.time_ns()

@@ -51,9 +51,10 @@ class Air:
 
     def close(self) -> None:
         """Cancel every task, and close the loop."""
-        for task in asyncio.all_tasks(self.loop):
-            task.cancel()
-        self.run(asyncio.sleep(0))
+        for _ in range(10):  # Cancelling one task may start or wake another.
+            for task in asyncio.all_tasks(self.loop):
+                task.cancel()
+            self.run(asyncio.sleep(0))
         self.loop.close()
 
     def device(self, name: str, address: str) -> Device:

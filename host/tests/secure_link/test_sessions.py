@@ -75,9 +75,12 @@ def test_secure_link_carries_a_download_and_shows_a_listener_none_of_it(simulato
     with simulator.connect(KEY, "radio") as belt:
         assert belt.records() == expected
         assert (belt.info().pseudonym, belt.info().has_key) == ("Zebedee-17", True)
-    assert len(heard) > 36 * len(expected) > 2000
-    assert not any(part in heard for part in (b"Zebedee", b"Madrid", KEY.secret))
-    assert not any(record.raw[:12] in heard for record in expected)
+    secret, heard[:] = bytes(heard), b""
+    simulator.connect().records()
+    assert 500 < len(heard) < len(secret)
+    assert b"Zebedee" in heard
+    assert not any(part in secret for part in (b"Zebedee", b"Madrid", KEY.secret))
+    assert not any(heard[at : at + 10] in secret for at in range(len(heard) - 10))
 
 
 def test_secure_link_ignores_a_replayed_or_overtaken_request(simulator):
