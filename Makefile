@@ -6,7 +6,7 @@ DATA ?= $(or $(BELTLINE_DATA),../shared)
 C_FILES := $(shell find firmware host hil_tests benchmarks -name '*.[ch]')
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 
-.PHONY: demo test lint format firmware sizes bench validate picture generate fuzz clean
+.PHONY: demo test lint format firmware sizes bench validate picture generate fuzz renode clean
 
 demo: .venv/.built  ## Three synthetic days on a simulated belt: download and report
 	$(BIN)/beltline demo --out out/demo
@@ -48,6 +48,9 @@ fuzz:  ## libFuzzer on the frame parser, the handshake and every request, under 
 		-o build/fuzz/links $(wildcard $(patsubst %,firmware/%/*.c,core app generated ports/host))
 	cd build/fuzz && ./links corpus -max_len=2048 -timeout=20 -print_final_stats=1 \
 		-dict=$(CURDIR)/firmware/ports/host/fuzz.dict -max_total_time=$(or $(FUZZ_SECONDS),300)
+
+renode: .venv/.tools .venv/.built  ## Boot both images in Renode, and run `info` and `hil`; needs renode
+	PYTHONPATH=hil_tests $(BIN)/python -m harness.renode $(ARGS)
 
 picture: .venv/.tools .venv/.built  ## Redraw the manual's pictures; needs Chromium
 	$(BIN)/python docs/draw_companion.py

@@ -14,7 +14,7 @@ from beltline.model import load_model
 from beltline.simulator import Simulator
 from beltline.simulator.server import Server
 from beltline_codegen.firmware import build
-from harness import recordings
+from harness import images, recordings
 from harness.targets import TODAY, Attached
 
 
@@ -55,6 +55,11 @@ def test_a_file_matches_on_the_simulator_a_socket_and_the_emulator(hil, walk, se
         assert "600 samples" in out
         assert "match bit for bit" in out
     assert "nucleo" in out
+
+
+def test_the_image_that_clang_builds_matches_while_its_sensor_runs(hil, walk):
+    code, out, _ = hil("--device", f"emulator:{images.current('sensortile', 'zig')}", walk)
+    assert (code, "match bit for bit" in out) == (0, True)
 
 
 def test_only_the_first_seconds_are_fed_if_asked(hil, walk):

@@ -23,6 +23,7 @@ static uint32_t page_of(const bl_ring *ring, uint32_t number) {
 }
 
 static uint32_t offset_of(const bl_ring *ring, uint32_t number) {
+    /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): a slot is smaller than a page */
     const uint32_t index = number % ring->per_page;
     const uint32_t within = ring->paired ? index / 2U * PAIR_BYTES : index * ring->slot_bytes;
     return page_of(ring, number) * BL_PAGE_BYTES + within;

@@ -2,9 +2,11 @@
 does ST's flash algorithm, on unicorn."""
 
 import struct
+from collections.abc import Iterator
 from contextlib import contextmanager
 from types import SimpleNamespace
 
+import pytest
 import unicorn
 from pyocd.core.exceptions import TransferError, TransferFaultError
 from pyocd.core.target import Target
@@ -31,7 +33,8 @@ class Chip:
         region.flash = Flash(self, region.algo)
         region.flash.region = region
         self.memory_map = SimpleNamespace(get_boot_memory=lambda: region)
-        self._probe, self._words = probe, []
+        self._probe = probe
+        self._words: list[tuple[int, int]] = []
         self._uc = uc = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB)
         uc.ctl_set_cpu_model(arm_const.UC_CPU_ARM_CORTEX_M4)
         uc.mem_map(RAM, 96 << 10)
@@ -45,16 +48,16 @@ class Chip:
         uc.mmio_map(FLASH, 1 << 20, None, None, self._write_flash, None)
         self.reset_and_halt()
 
-    def reset_and_halt(self):
+    def reset_and_halt(self) -> None:
         self._registers = {CR: LOCK, OPTR: FACTORY_OPTIONS}
 
-    def halt(self):
+    def halt(self) -> None:
         pass
 
-    def get_state(self):
+    def get_state(self) -> object:
         return Target.State.HALTED
 
-    def resume(self):
+    def resume(self) -> None:
         try:
             self._uc.emu_start(self._pc | 1, RAM)
             if self._words:  # the cells of one call are cut as one operation
@@ -66,34 +69,34 @@ class Chip:
         finally:
             self._words = []
 
-    def write_core_registers_raw(self, names, values):
+    def write_core_registers_raw(self, names: list[str], values: list[int]) -> None:
         for name, value in zip(names, values, strict=True):
             self._uc.reg_write(getattr(arm_const, f"UC_ARM_REG_{name.upper()}"), value)
         self._pc = values[names.index("pc")]
 
-    def read_core_register(self, name):
-        return self._uc.reg_read(getattr(arm_const, f"UC_ARM_REG_{name.upper()}"))
+    def read_core_register(self, name: str) -> int:
+        return int(self._uc.reg_read(getattr(arm_const, f"UC_ARM_REG_{name.upper()}")))
 
-    def write_memory_block8(self, address, data):
+    def write_memory_block8(self, address: int, data: list[int]) -> None:
         self._uc.mem_write(address, bytes(data))
 
-    def write_memory_block32(self, address, words):
+    def write_memory_block32(self, address: int, words: list[int]) -> None:
         self._uc.mem_write(address, struct.pack(f"<{len(words)}I", *words))
 
-    def read32(self, address):
+    def read32(self, address: int) -> int:
         return self.read_memory_block32(address, 1)[0]
 
-    def read_memory_block32(self, address, count):
+    def read_memory_block32(self, address: int, count: int) -> tuple[int, ...]:
         if not FLASH <= address < FLASH + (1 << 20):
             return struct.unpack(f"<{count}I", self._uc.mem_read(address, 4 * count))
         if any(0 <= FLASH + cell - address < 4 * count for cell in self._probe.flash.faulty):
             raise TransferFaultError("memory transfer fault")
         return struct.unpack(f"<{count}I", self._probe.read(address, 4 * count))
 
-    def _read_register(self, _uc, offset, _size, _data):
+    def _read_register(self, _uc: object, offset: int, _size: int, _data: None) -> int:
         return self._registers.get(offset, 0)
 
-    def _write_register(self, _uc, offset, _size, value, _data):
+    def _write_register(self, _uc: object, offset: int, _size: int, value: int, _: None) -> None:
         if (offset, value) == (KEYR, 0xCDEF_89AB):
             self._registers[CR] &= ~LOCK
         elif offset == CR and not self._registers[CR] & LOCK:
@@ -103,21 +106,23 @@ class Chip:
                 page = (value >> 3 & 0xFF) + (256 if value & BKER else 0)
                 self._probe.operate("erase", page * 2048, b"\xff" * 2048)
 
-    def _write_flash(self, _uc, offset, size, value, _data):
+    def _write_flash(self, _uc: object, offset: int, size: int, value: int, _: None) -> None:
         assert (size, self._registers[CR] & (PG | PER | LOCK)) == (4, PG)
         self._words.append((offset, value))
 
 
-def plug_in(monkeypatch, *probes: EmulatedProbe, id_code: int = STM32L476) -> None:
+def plug_in(
+    monkeypatch: pytest.MonkeyPatch, *probes: EmulatedProbe, id_code: int = STM32L476
+) -> None:
     """Make these the probes that pyOCD finds. Their ids are 0A, 1A and so on."""
     plugged = [SimpleNamespace(unique_id=f"{n}A", probe=each) for n, each in enumerate(probes)]
 
-    def find(blocking, unique_id):
+    def find(blocking: bool, unique_id: str | None) -> list[SimpleNamespace]:
         assert not blocking
         return [each for each in plugged if (unique_id or "") in each.unique_id]
 
     @contextmanager
-    def session(found, options):
+    def session(found: SimpleNamespace, options: dict[str, str]) -> Iterator[SimpleNamespace]:
         yield SimpleNamespace(target=Chip(found.probe, options["target_override"], id_code))
 
     monkeypatch.setattr("pyocd.core.helpers.ConnectHelper.get_all_connected_probes", find)

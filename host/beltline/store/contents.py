@@ -8,6 +8,7 @@ from beltline.device import Record
 from beltline.errors import BeltlineError
 from beltline.schema import CONSTANTS, STRUCTS, Fields
 from beltline.store import pages
+from beltline.store.backup import MAGIC
 from beltline.store.pages import BLANK_PAGE, PAGE_BYTES, RECORDS_PER_PAGE
 
 VERSION = CONSTANTS["store_version"]
@@ -103,6 +104,8 @@ def read(dump: bytes) -> Store | None:
 
 def in_present_format(dump: bytes) -> bytes:
     """The store's own pages, in the present format. A dump that is already that is unchanged."""
+    if dump.startswith(MAGIC):
+        dump = dump[PAGE_BYTES:]
     start = _newest_settings(_split(dump[: _SETTINGS_PAGES * PAGE_BYTES]))
     if (start and _SETTINGS.unpack(start)["version"] == VERSION) or not (store := read(dump)):
         return dump

@@ -7,6 +7,8 @@ from beltline import flashing
 from beltline.errors import BeltlineError
 from beltline.util.text import counted
 
+_RECENT = 10  # records
+
 
 def flash(
     elf: Path | None,
@@ -30,7 +32,9 @@ def flash(
         print(f"Verified the image, the settings and {counted(len(done.held.records), 'record')}.")
     if done.new_key:
         print("The belt has a new key, which only this computer holds. Bluetooth needs that key.")
-    print("Download or set up the belt next, then unplug the probe and switch it off and on.")
+    if done.held and any(r.era and r.kind == "minute" for r in done.held.records[-_RECENT:]):
+        print("Its clock was unset: download it first, or its latest minutes lose their time.")
+    print("Unplug the probe, and switch the belt off and on. The next download sets its clock.")
 
 
 def _built_image(board: str) -> Path:

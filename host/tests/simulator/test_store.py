@@ -198,7 +198,7 @@ def test_the_battery_is_logged_at_each_tenth():
 
 
 def golden_life():
-    """The life of the belt in flash-v1.bin. The file itself never changes."""
+    """The life of the belt in each golden file. The files themselves never change."""
     simulator = small_belt()
     belt = simulator.connect()
     belt.set_up("P-017", zone="Europe/Madrid", threshold=6.5, study=0x8123456789ABCDEF)
@@ -211,12 +211,16 @@ def golden_life():
     return simulator
 
 
-def test_the_flash_of_format_1_still_boots_and_downloads():
-    simulator = Simulator(flash=GOLDEN.read_bytes())
+@pytest.mark.parametrize(
+    ("name", "acknowledged"), [("flash-v1.bin", 54), ("flash-v2.bin", 59), ("saved-v1.store", 59)]
+)
+def test_the_flash_of_each_format_still_boots_and_downloads(name, acknowledged):
+    simulator = Simulator(flash=GOLDEN.with_name(name).read_bytes())
     belt = simulator.connect()
     info, records = belt.info(), belt.records()
     assert (info.pseudonym, info.zone, info.threshold) == ("P-017", "Europe/Madrid", 6.5)
-    assert (info.study, info.acknowledged, simulator.passkey) == (0x8123456789ABCDEF, 54, 271828)
+    assert (info.study, simulator.passkey) == (0x8123456789ABCDEF, 271828)
+    assert info.acknowledged == acknowledged
     timed, untimed = ([r for r in records if bool(r.era) == era] for era in (False, True))
     assert minutes(timed) == [MORNING_MINUTE + n for n in range(3)]
     assert minutes(untimed) == [946_684_800 // 60 + 1]

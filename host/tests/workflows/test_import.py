@@ -81,6 +81,12 @@ def test_a_released_dump_opens_alone_or_inside_a_whole_chip(run):
     assert (imported.study.pseudonym, imported.study.zone) == ("P-017", "Europe/Madrid")
 
 
+def test_a_saved_store_of_version_1_opens(run):
+    assert run(GOLDEN.with_name("saved-v1.store").read_bytes())[0] == 0
+    study = diary.read("P01").study
+    assert (study.serial, study.pseudonym, study.threshold) == ("51B00001", "P-017", 6.5)
+
+
 def test_a_mistake_is_one_line_and_changes_nothing(run, tmp_path):
     good = saved(worn_belt(), tmp_path)
     mistakes = [
