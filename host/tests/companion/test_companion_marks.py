@@ -139,5 +139,8 @@ def test_evaluate_takes_the_marks_as_it_takes_the_same_answers_on_paper(tmp_path
     by_phone, on_paper = evaluate(named), evaluate(named, diaries=[paper])
     assert by_phone.pairs()["reference"].tolist() == ["off", "off", "on", "on"]
     assert by_phone.pairs().equals(on_paper.pairs())
+    outputs.write(named[0][1], tmp_path)
+    table = tmp_path / "tables" / "feelings.csv"
+    assert by_phone.pairs().equals(evaluate(named, diaries=[table]).pairs())
     assert "2 answers on the phone" in by_phone.describe()
     assert "not the answers on the phone" in on_paper.describe()

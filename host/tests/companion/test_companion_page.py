@@ -54,7 +54,7 @@ def test_marks_wait_out_of_range_and_through_a_reload_and_arrive_once_at_their_t
     phone.wait(40)
     phone.reload()
     phone.tap("ON with dyskinesia")
-    phone.sees("Marks waiting on this phone: 3")
+    phone.sees("Marks waiting: 3")
     phone.wait(300)
     phone.air.in_range = True
     phone.connect()
@@ -121,7 +121,7 @@ def test_a_wrong_key_and_last_studys_key_are_explained_and_change_nothing(phone)
     team.set_up("P08", force=True)
     phone.open().tap("Connect")  # The name that the phone has heard is last study's.
     phone.sees("does not match your sheet")
-    phone.sees("Marks waiting on this phone: 1")
+    phone.sees("Marks waiting: 1")
     assert phone.air.connections == 1
 
     phone.page.goto(companion.wearer_link(team, phone.server.url))  # Only the fragment changes.
@@ -156,7 +156,7 @@ def test_a_full_belt_that_lost_the_time_says_so_keeps_the_marks_and_can_be_saved
     phone.swap_for_a_full_belt()
     phone.open().tap("I took my medicine")
     assert len(saved.read(phone.save()).records) == len(held(phone.belt))
-    for words in ("No. The belt is full", "Marks waiting on this phone: 1", "Please charge it"):
+    for words in ("No. The belt is full", "Marks waiting: 1", "Please charge it"):
         phone.sees(words)
     assert phone.page.is_visible("#time-lost")
     assert violations(phone.page) == []
