@@ -33,8 +33,8 @@ _PENALTIES = (1.0, 10.0, 30.0, 100.0)
 _ORDINAL_PENALTIES = (1.0, 3.0, 10.0, 30.0)
 _CHECKING_FITS = 3
 _CAUTION = (
-    "On the one public set tried, the exact score was not measurably better than always guessing the"
-    " commonest: use the estimate to rank trials, not in place of a rater."
+    "On the one public set tried, the exact score was not measurably better than always guessing"
+    " the commonest: use the estimate to rank trials, not in place of a rater."
 )
 
 
