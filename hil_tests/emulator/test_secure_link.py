@@ -11,6 +11,7 @@ from beltline.cli import main
 from beltline.device import Belt, Key, KeyStore, LinkLost, Refused, WrongKey, connect, scan
 from beltline.device.bluetooth import FROM_BELT, SERVICE, TO_BELT
 from beltline.device.frames import WAKE, Frame, Parser
+from beltline.device.key_files import write_keys
 from beltline.device.provisioning import AREA_OFFSET, key_in, provision
 from beltline.device.secure import Session
 from beltline.schema import ENUMS, MESSAGES
@@ -19,7 +20,7 @@ from beltline_emulator.cable import Cable
 from beltline_emulator.probe import EmulatedProbe
 from harness import images
 from harness.pyocd_chip import plug_in
-from harness.targets import BOOT_S, Emulated, logged, of_kind
+from harness.targets import BOOT_S, Attached, Emulated, logged, of_kind
 
 pytestmark = pytest.mark.one_board
 
@@ -195,6 +196,14 @@ def test_secure_link_key_is_recovered_through_the_probe_with_the_flash_unchanged
         assert belt.info().has_key
     probe.flash.data[AREA_OFFSET:] = b"\xff" * 4096
     assert (recover(), probe.operations) == (2, 0)
+
+
+def test_secure_link_reaches_the_hil_suite_by_an_exported_key(keyed, tmp_path, monkeypatch):
+    write_keys(tmp_path / "keys.json", {keyed.serial: [keyed.key]})
+    monkeypatch.setattr("beltline.device.bluetooth.Bluetooth", lambda: keyed.stack)
+    target = Attached(f"ble:{keyed.serial}", None, tmp_path / "keys.json")
+    with target.cleanup:
+        assert target.belt.info().has_key
 
 
 def test_secure_link_stays_off_if_the_random_generator_fails(keyed):

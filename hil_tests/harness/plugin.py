@@ -65,6 +65,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         "ble:SERIAL. Repeatable. Default: simulator and emulator.",
     )
     add("--rig", metavar="PORT", help="The bench rig that switches a real belt's supply.")
+    add("--keys", type=Path, metavar="FILE", help="From `beltline key export`, for ble:SERIAL.")
     add("--cuts", type=int, default=3, metavar="N", help="Power cuts among flash writes.")
     add("--model", type=Path, metavar="FILE", help="The belt's model, if it is not the default.")
     add("--recording", action="append", default=[], metavar="FILE", help="Also feed this file.")
