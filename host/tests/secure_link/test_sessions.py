@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from beltline.device import Key, Refused, WrongKey
+from beltline.device import Belt, Key, Refused, WrongKey
 from beltline.device.frames import Frame, Parser
 from beltline.device.secure import Session
 from beltline.schema import MESSAGES
@@ -76,7 +76,7 @@ def test_secure_link_carries_a_download_and_shows_a_listener_none_of_it(simulato
         assert belt.records() == expected
         assert (belt.info().pseudonym, belt.info().has_key) == ("Zebedee-17", True)
     secret, heard[:] = bytes(heard), b""
-    simulator.connect().records()
+    Belt(simulator.transport(), packed=True).records()
     assert len(secret) > 500
     assert b"Zebedee" in heard
     assert not any(part in secret for part in (b"Zebedee", b"Madrid", KEY.secret))
