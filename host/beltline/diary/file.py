@@ -1,4 +1,4 @@
-"""The diary file: one study's records in SQLite, as the belt sent them. See docs/belts.md."""
+"""The diary file: one study's records in SQLite, as the belt sent them. See docs/diaries.md."""
 
 import sqlite3
 import zlib
