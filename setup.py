@@ -1,5 +1,7 @@
 """What has to be compiled. Everything else about the package is in pyproject.toml."""
 
+import os
+import sysconfig
 from pathlib import Path
 from runpy import run_path
 
@@ -8,6 +10,11 @@ from setuptools.command.build_ext import build_ext
 
 SIMULATOR = "host/beltline/engine/binding/build_simulator.py"
 wasm = run_path("host/beltline/companion/build_wasm.py")
+
+# On x86-64 the core is built twice, and `beltline.engine.extension` chooses at run time.
+X86_64 = sysconfig.get_platform().endswith(("x86_64", "amd64")) and (
+    "arm64" not in os.environ.get("ARCHFLAGS", "")
+)
 
 # Warning 4068 is about `#pragma GCC unroll`, which MSVC ignores.
 MSVC_FLAGS = {
@@ -38,6 +45,7 @@ setup(
     cmdclass={"build_ext": BuildExtensions},
     cffi_modules=[
         "host/beltline/engine/binding/build_core.py:builder",
+        *["host/beltline/engine/binding/build_core.py:avx2_builder"] * X86_64,
         f"{SIMULATOR}:builder",
         "hil_tests/beltline_emulator/blocks/build_counter.py:builder",
     ],

@@ -40,6 +40,7 @@ def test_the_gauge_stands_by_between_readings_and_still_follows_the_cell(emulate
 @pytest.mark.parametrize(("debugger", "state"), [(False, "off"), (True, "into the pull-down")])
 def test_the_green_led_s_pin_is_released_unless_a_debugger_needs_it(emulated, debugger, state):
     emulator = Emulator(emulated.emulator.image.path)
+    emulator.run(1e-6)
     assert emulator.meters["green LED"].state == "into the pull-down"
     emulator.mcu.nvic.debugger_attached = debugger
     emulator.run(BOOT_S)
