@@ -23,6 +23,8 @@ _BANNER = f'<ul class="urgent" role="alert"><li>{html.escape(STALE)}</li></ul>'
 def check_free(folder: Path) -> None:
     """Refuse a folder whose tables did not come from a diary there, and would be lost."""
     atomic.check_folder(folder)
+    if (folder / "study.json").exists() and (folder / "roster.csv").exists():
+        raise BeltlineError(f"{folder} is a study: download into it with `beltline study download`")
     held = [name for name in (outputs.SUMMARY, "minutes.csv") if (folder / name).exists()]
     if held and not (folder / FILE_NAME).exists():
         raise BeltlineError(

@@ -8,6 +8,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from beltline import outputs
+from beltline.diary.file import FILE_NAME
+from beltline.diary.folder import study_in
 from beltline.study.attribution import Outline
 from beltline.study.collecting import BeltLog, Contact, belt_log
 from beltline.study.roster import Loan, folded
@@ -91,7 +93,16 @@ def status(wearers: Wearers, now_ns: int | None = None) -> list[WearerStatus]:
             rows.append(
                 WearerStatus("", outline.serial, left_out_minutes=left_out[path], attention=notes)
             )
-    return rows
+    return rows + list(_strays(wearers))
+
+
+def _strays(wearers: Wearers) -> Iterator[WearerStatus]:
+    """Diaries that a plain download left within the study's folder, where they do not count."""
+    for path in sorted(wearers.study.path.rglob(FILE_NAME)):
+        if path.parent.parent != wearers.study.path / "diaries" and (found := study_in(path)):
+            command = shlex.join(["beltline", "study", "add", str(wearers.study.path), str(path)])
+            note = f"A diary lies outside diaries/. Run `{command}`, then delete that copy."
+            yield WearerStatus("", found.serial, attention=(note,))
 
 
 def _concerned(outline: Outline, loans: list[Loan]) -> set[str]:

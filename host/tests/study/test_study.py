@@ -9,7 +9,7 @@ from functools import partial
 import pandas as pd
 import pytest
 
-from beltline import device, diary, study
+from beltline import BeltlineError, device, diary, study
 from beltline.device.key_store import KeyStore
 from beltline.device.keys import Key
 from beltline.diary import joining
@@ -162,6 +162,14 @@ def test_setup_saves_the_last_wearer_first_and_takes_the_rosters_settings(run, t
         run("study", "setup", folder.path, "P08", "--device", url)
     assert simulator.connect().info().pseudonym == "P08"
     assert counts(folder)["P07"] == 10
+
+
+def test_a_plain_download_into_a_study_is_refused_or_pointed_out(tmp_path):
+    folder, belt = with_roster(tmp_path, "P07,1,2025-06-02,"), worn(3, serial=1).connect()
+    with pytest.raises(BeltlineError, match="is a study"):
+        diary.download(belt, folder.path)
+    diary.fetch(belt, folder.path / "P07" / "diary.sqlite")
+    assert "beltline study add" in attention(folder)[""]
 
 
 def test_copies_of_a_diary_count_once_with_all_that_either_holds(run, tmp_path):
