@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
+from scipy.spatial.transform import Rotation
 
 from beltline.engine import core
 from beltline.engine.events import Records
@@ -22,6 +23,7 @@ VARIATIONS = 5
 LOOSE_BELTS = 1500
 NEAR_IMPACT_S = 1.0
 LONGEST_VARIED_S = 600.0
+HARD_STEP_G = 2.0
 
 
 def impact_s(trial: Trial) -> float:
@@ -110,6 +112,29 @@ def _of_daily_life(trial: Trial, rng: np.random.Generator) -> Iterator[tuple[str
     short = replace(trial, acc_g=trial.acc_g[: round(LONGEST_VARIED_S * trial.rate_hz)])
     for _ in range(VARIATIONS if len(impacts) else 1):
         yield "varied_daily", _impacts(_varied(short, rng)[0])
+    for _ in range(VARIATIONS):
+        if bending := bent_over(short, rng):
+            yield "bent_over", _impacts(other_sensor(bending, rng))
+
+
+def bent_over(trial: Trial, rng: np.random.Generator) -> Trial | None:
+    """A hard step or landing of the trial, made to end in a bend and more movement, as in exercise.
+
+    None if the trial has no such step.
+    """
+    reach = round(4 * trial.rate_hz)
+    length_g = np.linalg.norm(trial.acc_g[reach:-reach], axis=1)
+    if not len(hard := np.flatnonzero(length_g > HARD_STEP_G)):
+        return None
+    acc_g = trial.acc_g[rng.choice(hard) :][: 2 * reach]
+    since_s = (np.arange(len(acc_g))[:, None] - reach) / trial.rate_hz
+    up = acc_g.mean(axis=0)
+    moving = up + rng.uniform(0.06, 0.18) * band_noise(rng, len(acc_g), trial.rate_hz, 0.3, 3)
+    acc_g = acc_g + ease(since_s / 0.2 - 0.5) * (moving - acc_g)
+    axis = np.cross(up, rng.normal(size=3))
+    angle = rng.uniform(0.8, 1.8) * ease((since_s - rng.uniform(-0.1, 0.3)) / rng.uniform(0.4, 1))
+    turns = Rotation.from_rotvec(angle * axis / np.linalg.norm(axis))
+    return replace(trial, acc_g=turns.apply(acc_g))
 
 
 def _of_fall(trial: Trial, rng: np.random.Generator) -> Iterator[tuple[str, Records]]:

@@ -19,7 +19,14 @@ from beltline_codegen.training.sources import Sources, provenance
 PUBLIC_SETS = ("sisfall", "dsads", "casale", "hapt", "tdcsfog")
 C, GAMMA = 1.0, 0.05
 FEWEST_FALLS = 20
-WEIGHTS = {FALL: 1.0, VARIED_FALL: 1.0, "daily": 2.0, "varied_daily": 1.0, "loose_belt": 1.0}
+WEIGHTS = {
+    FALL: 3.0,
+    VARIED_FALL: 1.0,
+    "daily": 2.0,
+    "varied_daily": 1.0,
+    "bent_over": 0.3,
+    "loose_belt": 1.0,
+}
 
 
 def train(model: Model, sources: Sources, settings: Settings) -> Model:
