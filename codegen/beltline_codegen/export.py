@@ -101,16 +101,38 @@ def export_svc(
 ) -> Export:
     """Quantise a fitted binary SVC, RBF or linear, or a pipeline that ends in one.
 
-    `samples` are typical unscaled features: they guide the reduction to `max_vectors`, and the
-    agreement is measured on them. With `int16_inputs` the features are already the C's integers.
-    Raises `BeltlineError` if fixed point cannot hold the machine.
+    Args:
+        classifier: A fitted scikit-learn `SVC`, or a `Pipeline` of a scaler and one.
+        scaler: The fitted scaler that its features went through, if any.
+        samples: Typical unscaled features, a row each. They guide the reduction, and the agreement
+            with the floating-point machine is measured on them.
+        max_vectors: Reduce the machine to at most this many support vectors.
+        int16_inputs: The features are already the integers that the C will be given.
+
+    Raises:
+        BeltlineError: If the machine is not of those kinds, or fixed point cannot hold it.
+
+    Example:
+        >>> export_svc(SVC().fit(features, labels), samples=features, max_vectors=30)
     """
     svm = FloatSvm.from_sklearn(classifier, scaler)
     return export(svm, samples=samples, max_vectors=max_vectors, int16_inputs=int16_inputs)
 
 
 def save_svc(path: Path | str, classifier: Any, scaler: Any = None) -> None:
-    """Write a fitted SVC and its scaler as a JSON file that `beltline codegen` takes."""
+    """Write a fitted SVC and its scaler as a JSON file that `beltline codegen` takes.
+
+    Args:
+        path: The file to write.
+        classifier: As for `export_svc`.
+        scaler: As for `export_svc`.
+
+    Raises:
+        BeltlineError: If the machine is not a binary SVC with an RBF or linear kernel.
+
+    Example:
+        >>> save_svc("tremor.json", SVC().fit(scaler.transform(features), labels), scaler)
+    """
     file.write(path, KIND, FloatSvm.from_sklearn(classifier, scaler).to_json())
 
 

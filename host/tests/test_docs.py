@@ -77,6 +77,13 @@ def test_the_readme_leads_to_every_page():
     assert set(PAGES[1:]) <= {ROOT / path for path, _ in links(PAGES[0])}
 
 
+def test_the_api_page_lists_what_each_package_exports():
+    rows = re.findall(r"^\| `([\w.]+)` \| .+ \| (.+) \|$", prose(ROOT / "docs/api.md"), re.M)
+    assert len(rows) > 20
+    for package, names in rows:
+        assert set(re.findall(r"`(\w+)`", names)) == set(resolve_name(package).__all__), package
+
+
 @every_page
 def test_commands_and_their_options_exist(page):
     for words in snippets(page):

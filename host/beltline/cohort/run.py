@@ -28,8 +28,24 @@ def analyze_cohort(
 ) -> list[Outcome]:
     """Analyse every recording in `paths` that `out` does not hold yet, and write the table.
 
-    `progress` hears of each outcome, how many are done, and how many there are. Files that
-    are not recordings are listed in `out`, in `passed_over.csv`.
+    Files that are not recordings are listed in `out`, in `passed_over.csv`. A recording that fails
+    does not stop the others: its outcome has the error.
+
+    Args:
+        paths: Recordings, or folders to search for them.
+        out: The cohort's folder.
+        settings: How every recording is read and analysed.
+        jobs: The number of processes.
+        scheduler: A Dask scheduler's address, to use in place of local processes.
+        force: Analyse finished recordings again.
+        progress: Called with each outcome, how many are done, and how many there are.
+
+    Raises:
+        BeltlineError: If there is no recording, or the model or the cluster cannot be used.
+
+    Example:
+        >>> [one.status for one in analyze_cohort(["recordings"], "results", jobs=2)]
+        ['analysed', 'analysed']
     """
     out, settings = Path(out).absolute(), settings or Settings()
     model_hash = load_model(settings.model).hash
