@@ -1,8 +1,10 @@
 """Saving a result as a folder of tables, a summary and a report, and opening it again."""
 
 import json
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from datetime import datetime
+from itertools import chain
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -22,33 +24,54 @@ SUMMARY = "summary.json"
 REPORT = "report.html"
 _DAYS = "days.csv"
 _MAIN_TABLES = ("minutes", "periods")
+_BLOCK_ROWS = 1 << 14
 
 
-def write(result: Result, folder: str | Path) -> dict[str, Any]:
+def write(
+    result: Result,
+    folder: str | Path,
+    *,
+    more_rows: Mapping[str, Iterable[pd.DataFrame]] | None = None,
+) -> dict[str, Any]:
     """Save a result, and return its summary.
 
     Nothing in the folder changes until every file is ready. `summary.json` is taken away first and
     put in place last, so a folder that has one is whole.
+
+    Args:
+        result: From `analyze` or a diary.
+        folder: Made if it is missing. Earlier results in it are replaced, and other files kept.
+        more_rows: By table, blocks of rows that follow the result's own, so that a long table need
+            not be in memory at once.
+
+    Raises:
+        OSError: If the folder cannot be written.
+
+    Example:
+        >>> write(beltline.analyze_file("waist.cwa"), "P01")["version"]
+        1
     """
-    folder = Path(folder)
+    folder, clock = Path(folder), Clock.of(result)
     tables = {name: getattr(result, name) for name in COLUMNS}
     tables = {name: t for name, t in tables.items() if len(t) or name in _MAIN_TABLES}
     summary = summarise(result)
-    summary["tables"] = {
-        name: {"rows": len(table), "types": {key: _type_of(table[key]) for key in table}}
-        for name, table in tables.items()
-    }
+    summary["tables"] = {}
     with ExitStack() as stack:
 
         def staged(path: Path) -> Path:
             return stack.enter_context(atomic.replacing(path))
 
-        text = json.dumps(summary, indent=1, allow_nan=False)
-        staged(folder / SUMMARY).write_text(text + "\n", encoding="utf-8")
+        summary_path = staged(folder / SUMMARY)
         staged(folder / REPORT).write_text(report.html(result), encoding="utf-8")
         csvfile.write(days(result), staged(folder / _DAYS))
         for name, table in tables.items():
-            csvfile.write(_on_local_clock(table, Clock.of(result)), staged(_path_of(folder, name)))
+            more = (more_rows or {}).get(name, ())
+            summary["tables"][name] = {
+                "rows": _write_table(table, more, clock, staged(_path_of(folder, name))),
+                "types": {key: _type_of(table[key]) for key in table},
+            }
+        text = json.dumps(summary, indent=1, allow_nan=False)
+        summary_path.write_text(text + "\n", encoding="utf-8")
         (folder / SUMMARY).unlink(missing_ok=True)
         for name in COLUMNS.keys() - tables.keys():
             _path_of(folder, name).unlink(missing_ok=True)
@@ -56,7 +79,11 @@ def write(result: Result, folder: str | Path) -> dict[str, Any]:
 
 
 def check_destination(folder: Path, recording: Path) -> None:
-    """Refuse a folder where a recording's results would replace it, or a belt's results."""
+    """Refuse a folder where a recording's results would replace it, or a belt's results.
+
+    Raises:
+        BeltlineError: If `folder` holds a diary, or `recording` is one of the files written there.
+    """
     if (folder / "diary.sqlite").exists():
         raise BeltlineError(
             f"{folder} holds a belt's diary, whose results would be replaced: give another --out"
@@ -67,7 +94,11 @@ def check_destination(folder: Path, recording: Path) -> None:
 
 
 def read_summary(folder: str | Path) -> dict[str, Any]:
-    """The summary of a saved result, without reading its tables."""
+    """The summary of a saved result, without reading its tables.
+
+    Raises:
+        BeltlineError: As `load` does.
+    """
     path = Path(folder) / SUMMARY
     if not path.is_file():
         raise BeltlineError(
@@ -91,7 +122,14 @@ def read_summary(folder: str | Path) -> dict[str, Any]:
 
 
 def load(folder: str | Path) -> Result:
-    """The result that `write` saved there."""
+    """The result that `write`, `beltline analyze` or `beltline download` saved in `folder`.
+
+    Raises:
+        BeltlineError: If the folder is unfinished, damaged, or from a later release.
+
+    Example:
+        >>> load("P01").periods["state"].value_counts()
+    """
     folder = Path(folder)
     summary = read_summary(folder)
     try:
@@ -120,6 +158,19 @@ def load(folder: str | Path) -> Result:
         raise
     except (KeyError, TypeError, ValueError) as error:
         raise _damaged(folder / SUMMARY, f"{error} is missing or wrong") from error
+
+
+def _write_table(
+    table: pd.DataFrame, more: Iterable[pd.DataFrame], clock: Clock, path: Path
+) -> int:
+    """Write a block at a time, since the cells take several times a table's memory. Count rows."""
+    csvfile.write(table.head(0), path)
+    own = (table[first : first + _BLOCK_ROWS] for first in range(0, len(table), _BLOCK_ROWS))
+    rows = 0
+    for block in chain(own, more):
+        csvfile.append(_on_local_clock(block, clock), path)
+        rows += len(block)
+    return rows
 
 
 def _on_local_clock(table: pd.DataFrame, clock: Clock) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """The whole analysis on this computer, against the walk detector of mobgap alone."""
 
+import os
 import platform
 import time
 import warnings
@@ -8,6 +9,7 @@ from functools import partial
 from importlib.metadata import version
 from importlib.util import find_spec
 
+import numpy as np
 import pandas as pd
 
 import beltline
@@ -16,13 +18,14 @@ from beltline_measure.figures import Figure, Finding, Table
 
 TITLE = "A day on this computer, against mobgap"
 TURNS = 5
+CLOCKS = {"host_speedup_over_mobgap": "CPU", "host_speedup_over_mobgap_elapsed": "elapsed"}
 
 
-def _cpu_s(job: Callable[[], object]) -> float:
-    """On all threads together, which a busy machine disturbs less than the wall clock."""
-    began_s = time.process_time()
+def _seconds(job: Callable[[], object]) -> tuple[float, float]:
+    """CPU time on all threads together, and elapsed time."""
+    cpu_s, elapsed_s = time.process_time(), time.perf_counter()
     job()
-    return time.process_time() - began_s
+    return time.process_time() - cpu_s, time.perf_counter() - elapsed_s
 
 
 def _detector(signal: Signal) -> Callable[[], object]:
@@ -40,26 +43,27 @@ def findings(signals: Signals) -> Iterator[Finding]:
     """The best of several turns, so mobgap's first, which compiles its kernels, does not count."""
     has_peer = find_spec("mobgap") is not None
     yield (
-        f"CPU seconds for 24 h at {DAY_RATE_HZ} Hz, the best of {TURNS} alternate turns, on "
-        f"{platform.machine()} with Python {platform.python_version()}."
+        f"Seconds for 24 h at {DAY_RATE_HZ} Hz, the best of {TURNS} alternate turns, on "
+        f"{os.cpu_count()} {platform.machine()} cores with Python {platform.python_version()}."
     )
-    rows: list[tuple[str, float, float | None, float | None]] = []
+    rows: list[tuple[str, str, float, float | None, float | None]] = []
     for signal in signals.days():
         jobs: list[Callable[[], object]] = [partial(beltline.analyze, signal.acc_g, signal.rate_hz)]
         jobs += [_detector(signal)] if has_peer else []
-        turns = [[_cpu_s(job) for job in jobs] for _ in range(TURNS)]
-        own_s, *peer_s = (min(times) for times in zip(*turns, strict=True))
-        theirs_s = peer_s[0] if peer_s else None
-        rows.append((signal.source, own_s, theirs_s, theirs_s and theirs_s / own_s))
-    yield Figure("host_s_per_day", f"The whole analysis: {rows[0][0]}", rows[0][1], ".2f")
-    columns = {"signal": "", "beltline_s": ".3f", "mobgap_s": ".3f", "times_as_fast": ".1f"}
-    yield Table("host_days", columns, rows)
+        best = np.min([[_seconds(job) for job in jobs] for _ in range(TURNS)], axis=0)
+        for clock, (own_s, *peer_s) in zip(CLOCKS.values(), best.T.tolist(), strict=True):
+            theirs_s = peer_s[0] if peer_s else None
+            rows.append((signal.source, clock, own_s, theirs_s, theirs_s and theirs_s / own_s))
+    yield Figure("host_s_per_day", f"The whole analysis, CPU: {rows[0][0]}", rows[0][2], ".2f")
+    columns = {"signal": "", "time": "", "beltline_s": ".3f", "mobgap_s": ".3f"}
+    yield Table("host_days", columns | {"times_as_fast": ".1f"}, rows)
     if not has_peer:
         raise ModuleNotFoundError(name="mobgap")
-    yield Figure(
-        "host_speedup_over_mobgap",
-        f"Times as fast as GsdIluz of mobgap {version('mobgap')}, at least",
-        min(row[3] or 0 for row in rows),
-        ".1f",
-        at_least=4,
-    )
+    for key, clock in CLOCKS.items():
+        yield Figure(
+            key,
+            f"Times as fast as GsdIluz of mobgap {version('mobgap')} in {clock} time, at least",
+            min(row[4] or 0 for row in rows if row[1] == clock),
+            ".1f",
+            at_least=10,
+        )

@@ -29,6 +29,22 @@ def write(frame: pd.DataFrame, path: Path, *, bom: bool = False) -> None:
 
     With `bom`, a file that is not plain ASCII gets the mark without which Excel garbles it.
     """
+    cells, options, foreign = _cells(frame)
+    with path.open("wb") as file:
+        file.write(codecs.BOM_UTF8 if bom and foreign else b"")
+        file.write(frame.head(0).to_csv(index=False, lineterminator="\n").encode())
+        pyarrow.csv.write_csv(cells, file, options)
+
+
+def append(frame: pd.DataFrame, path: Path) -> None:
+    """Add rows to a file that `write` began with the same columns."""
+    cells, options, _ = _cells(frame)
+    with path.open("ab") as file:
+        pyarrow.csv.write_csv(cells, file, options)
+
+
+def _cells(frame: pd.DataFrame) -> tuple[pyarrow.Table, pyarrow.csv.WriteOptions, bool]:
+    """The cells as they are written, how to quote them, and whether any is not ASCII."""
     columns, quoted, foreign = {}, False, False
     for name, column in frame.items():
         if column.dtype.kind in "iuf":
@@ -43,10 +59,7 @@ def write(frame: pd.DataFrame, path: Path, *, bom: bool = False) -> None:
     options = pyarrow.csv.WriteOptions(
         include_header=False, quoting_style="needed" if quoted else "none"
     )
-    with path.open("wb") as file:
-        file.write(codecs.BOM_UTF8 if bom and foreign else b"")
-        file.write(frame.head(0).to_csv(index=False, lineterminator="\n").encode())
-        pyarrow.csv.write_csv(pyarrow.table(columns), file, options)
+    return pyarrow.table(columns), options, foreign
 
 
 def _spell(value: object) -> str:
