@@ -11,6 +11,7 @@ from playwright.sync_api import sync_playwright
 
 import beltline
 from beltline import report, synthetic
+from beltline.analysis.rejudge import rejudged
 
 PICTURE = Path(__file__).with_name("report.png")
 WIDTH = 980
@@ -22,7 +23,7 @@ def main() -> None:
     if chromium is None:
         sys.exit("drawing the report needs chromium on the PATH")
     patient = synthetic.patient(days=3)
-    result = replace(beltline.analyze(patient.stream()), doses=patient.doses)
+    result = rejudged(replace(beltline.analyze(patient.stream()), doses=patient.doses))
     with sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=chromium, args=OFFLINE)
         page = browser.new_page(viewport={"width": WIDTH, "height": 1200}, device_scale_factor=2)

@@ -2,13 +2,14 @@ import json
 
 import pytest
 
+import beltline
 from beltline.cli import main
 from beltline.model import load_model
 from beltline.synthetic import patient
 from beltline_codegen import datasets
 from beltline_codegen.training.augment import dulled, resampled
 from beltline_measure.validate import Figure, Section, as_json, as_text, motor_state, walking
-from beltline_measure.validate._spliced import spliced
+from beltline_measure.validate._spliced import Walk, pieces, seat_of, spliced
 
 
 def test_a_figure_is_shown_beside_its_target_and_an_undefined_one_misses_it():
@@ -44,23 +45,31 @@ def test_a_wrong_folder_or_section_is_one_line(tmp_path, capsys, options, messag
     assert message in capsys.readouterr().err
 
 
-def assert_on_and_off_are_told_apart(scored):
-    for state in ("on", "off"):
-        calls = scored.state[scored.truth == state]
-        assert len(calls) >= 10
-        assert (calls == state).mean() >= 0.9
-
-
 def test_a_synthetic_day_yields_its_true_diary():
-    day = patient(days=1, seed=9)
-    assert_on_and_off_are_told_apart(motor_state.score(day, day.recording, load_model()))
+    day = patient(days=1, seed=9, rate_hz=40)
+    result = beltline.analyze(day.stream())
+    truth = day.truth(result.periods["start_s"] + 300).query("worn")["state"]
+    assert 10 < result.fluctuation.size < 25  # As in real responders.
+    for state in ("on", "off"):
+        calls = result.periods["state"][truth.index[truth == state]]
+        assert len(calls) >= 10
+        assert (calls == state).mean() >= 0.8
 
 
-def test_a_day_spliced_from_real_walking_yields_its_true_diary(recordings_dir):
+def test_real_walks_give_off_only_on_days_that_have_it(recordings_dir):
     trials = datasets.hapt(recordings_dir)
-    routine = motor_state.waking_day(seed=9)
-    recording = spliced([trial for trial in trials if trial.person == trials[0].person], routine)
-    assert_on_and_off_are_told_apart(motor_state.score(routine, recording, load_model()))
+    trials = [trial for trial in trials if trial.person == trials[0].person]
+    walks = [Walk.of(piece, trials[0].rate_hz) for piece in pieces(trials, "level_walking")]
+    damped, outing = (
+        motor_state.counts(day, load_model()).set_index("method")
+        for day in (
+            spliced(walks, walks, seat_of(trials), 9, off_vigour=0.6),
+            spliced(walks, [], seat_of(trials), 9, outing=True),
+        )
+    )
+    assert (damped["right"] / damped["periods"])[["gait", "fluency", "calibrated"]].min() >= 0.95
+    assert outing["fp"][["gait", "fluency", "belt"]].tolist() == [0, 0, 0]
+    assert outing["fp"]["paper"] > 0
 
 
 def test_the_default_model_finds_walking_in_a_set_it_never_saw(recordings_dir):

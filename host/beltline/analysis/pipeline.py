@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from beltline import readers
 from beltline.analysis import faulty_minutes, tables
 from beltline.analysis.feed import Feed
+from beltline.analysis.rejudge import rejudged
 from beltline.analysis.screening import check_rate
 from beltline.analysis.sensor_faults import SensorFaults
 from beltline.engine import core, events, reference
@@ -35,17 +36,36 @@ def analyze(
     engine: str = "c",
     model: Model | Path | str | None = None,
     threshold: float | None = None,
+    method: str | None = None,
+    calibration: pd.DataFrame | None = None,
 ) -> Result:
     """Analyse a recording, or an (n, 3) array of acceleration with gravity at `rate_hz`.
 
-    An array is in g unless `units` says `m/s2`, `mg` or the counts per g. `engine="numpy"` runs the
-    reference, which gives equal tables. `threshold` is a clinician's fluency threshold in m/s²;
-    without it, one is tuned on the whole recording and judges all of it. Input that cannot be
-    judged raises `BeltlineError`, and whatever was left out is in the result's `warnings`.
+    Whatever was left out is in the result's `warnings`.
+
+    Args:
+        recording: From `read`, or an array.
+        rate_hz: Of an array.
+        units: Of an array: `g` (the default), `m/s2`, `mg` or the counts per g.
+        engine: `numpy` runs the reference, which gives equal tables.
+        model: A model or its file, in place of the default.
+        threshold: A clinician's fluency threshold in m/s². It implies the paper's method.
+        method: `gait` (the default) judges the whole recording by several measures, and finds no
+            state in steady gait. `paper` tunes a fluency threshold on it.
+        calibration: `start_s`, `end_s` and `state` of times known to be `on` or `off`, to which
+            the wearer's levels are fitted. `annotations.calibrated` takes a file.
+
+    Raises:
+        BeltlineError: If the input cannot be judged, or the arguments contradict each other.
+
+    Example:
+        >>> analyze(read("waist.cwa")).fluctuation.found
+        True
     """
     if engine not in ENGINES:
         raise BeltlineError(f"unknown engine {engine!r}: choose {' or '.join(ENGINES)}")
     tables.threshold_q8(threshold)
+    method = tables.method_of(method, threshold, calibration)
     stream, model = _as_stream(recording, rate_hz, units), load_model(model)
     faults = SensorFaults()
     feed = Feed(stream, faults)
@@ -60,7 +80,10 @@ def analyze(
         threshold=threshold,
         bridged_s=feed.bridged_s,
         gait=found["gait"],
+        method=method,
     )
+    if calibration is not None:
+        result = rejudged(result, calibration=calibration)
     walks, steps, strides, scores = (
         found[kind] for kind in ("walks", "steps", "strides", "freeze_scores")
     )
@@ -94,11 +117,20 @@ def analyze_file(
     model: Model | Path | str | None = None,
     threshold: float | None = None,
     engine: str = "c",
+    method: str | None = None,
+    calibration: pd.DataFrame | None = None,
     **reader_options: Any,
 ) -> Result:
     """`analyze(read(path, **reader_options))`, without ever holding the whole recording."""
     stream = readers.open_stream(path, **reader_options)
-    return analyze(stream, engine=engine, model=model, threshold=threshold)
+    return analyze(
+        stream,
+        engine=engine,
+        model=model,
+        threshold=threshold,
+        method=method,
+        calibration=calibration,
+    )
 
 
 def _as_stream(

@@ -56,7 +56,7 @@ def method_of(
         raise BeltlineError(
             "calibration belongs to the gait method: leave out --threshold and --method paper"
         )
-    return method or ("paper" if calibration is None else "gait")
+    return method or ("gait" if threshold is None else "paper")
 
 
 def first_upright(minutes: Records) -> Ints:

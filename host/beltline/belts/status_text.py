@@ -8,6 +8,7 @@ from beltline.diary import event_text, utc_times
 from beltline.engine import events
 from beltline.schema import ENUMS
 from beltline.summary.formatting import RULES, printable
+from beltline.summary.readings import NAMES
 from beltline.util.text import aligned, counted
 from beltline.util.zones import find_zone
 
@@ -30,11 +31,14 @@ def status(info: Info, now_ns: int) -> str:
         "Clock": _clock(info, now_ns),
         "Sensor": f"{info.rate_hz:.2f} Hz" if info.rate_hz else "no samples are coming",
         "Battery": battery,
+        "Motor state": _state(info.state, info.method == "paper"),
         "Threshold": f"{info.threshold:.2f} m/s², {threshold}" if info.threshold else threshold,
         "To download": f"up to {counted(waiting, 'record')}" if waiting else "nothing",
         "Room": "FULL: minutes are being lost, so download now" if info.full else room,
         "Bluetooth": _bluetooth(info),
     }
+    if info.method != "paper":
+        del rows["Threshold"]
     if "raw" in info.options:
         rows["Card"] = event_text.card(info.card)
     if info.testing:
@@ -44,12 +48,23 @@ def status(info: Info, now_ns: int) -> str:
     return "\n".join(aligned((name, printable(value)) for name, value in rows.items()))
 
 
-def line(record: Record, zone: str) -> str:
-    """What `beltline live` prints for a record. Verdicts are the belt's own, made at the time."""
+def line(record: Record, zone: str, method: str = "paper") -> str:
+    """What `beltline live` prints for a record. Verdicts are the belt's own, made at the time.
+
+    A minute's bradykinesia belongs to the paper's `method`, and is shown only with it.
+    """
     fields = record.fields
     match record.kind:
         case "minute":
-            text = _minute(record)
+            text = _minute(record, method == "paper")
+        case "gait":
+            rise_mm = 2 ** (fields["rise_log_q8"] / 256) / 1000
+            text = f"gait: {counted(fields['strides'], 'stride')} of {fields['stride_ms']} ms, "
+            text += f"rising {rise_mm:.0f} mm with each step"
+        case "motor_state":
+            state = events.STATES[fields["state"] % len(events.STATES)]
+            reason = events.REASONS[fields["reason"] % len(events.REASONS)].replace("_", " ")
+            text = f"motor state: {_state(state, fields['paper'])}{f'; {reason}' * bool(reason)}"
         case "freeze":
             text = f"freeze of {fields['length_ms'] / 1000:.0f} s"
         case "dose":
@@ -75,14 +90,18 @@ def _bluetooth(info: Info) -> str:
     return f"{state}; `beltline flash` gives it a key and keeps its diary"
 
 
-def _minute(record: Record) -> str:
+def _state(state: str, paper: bool) -> str:
+    return f"{NAMES[state]}, by {'the paper’s method' if paper else 'several measures of gait'}"
+
+
+def _minute(record: Record, paper: bool) -> str:
     minute = record.fields
     if not minute["worn"]:
         return "not worn"
     fluency = f"{minute['fluency_q8'] / 256:.2f}" if minute["strides"] else "-"
+    slow = f"bradykinesia {events.VERDICTS[minute['bradykinesia']]:<8}" if paper else ""
     return (
-        f"steps {minute['steps']:<4}fluency {fluency:<6}"
-        f"bradykinesia {events.VERDICTS[minute['bradykinesia']]:<8}"
+        f"steps {minute['steps']:<4}fluency {fluency:<6}{slow}"
         f"dyskinesia {events.VERDICTS[minute['dyskinesia']]:<8}"
         f"posture {events.POSTURES[minute['posture']]}"
     )

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from beltline.cli._judging import Calibrate, Method
 from beltline.cli._reading import reads_recordings
 
 app = typer.Typer()
@@ -18,7 +19,7 @@ def analyze(
     ],
     out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="Where the results go.")],
     threshold: Annotated[
-        float | None, typer.Option(help="The fluency threshold in m/s². Default: self-tuned.")
+        float | None, typer.Option(help="A fluency threshold in m/s². Implies --method paper.")
     ] = None,
     model: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A model from `beltline train`.")
@@ -28,6 +29,8 @@ def analyze(
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Redo finished recordings too.")] = False,
+    method: Method = None,
+    calibrate: Calibrate = None,
     **reading: Any,
 ) -> None:
     """Turn recordings into ON/OFF diaries.
@@ -39,7 +42,10 @@ def analyze(
     from beltline.readers import Options
     from beltline.workflows import analyze_command
 
-    settings = Settings(Options(**reading), model, threshold)
+    settings = Settings(
+        Options(**reading), model, threshold, method, calibrate and calibrate.absolute()
+    )
+    settings.check()
     if not analyze_command.analyze(
         paths, out, settings, jobs=jobs, scheduler=scheduler, force=force
     ):

@@ -6,6 +6,8 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from beltline.cli._judging import Calibrate, Method
+
 app = typer.Typer()
 
 Device = Annotated[
@@ -51,7 +53,7 @@ def setup(
     ] = None,
     threshold: Annotated[
         str | None,
-        Option(metavar="FLUENCY|auto", help="The fluency threshold in m/s². Default: self-tuned."),
+        Option(metavar="FLUENCY|auto", help="A threshold in m/s², for the paper's method."),
     ] = None,
     passkey: Annotated[
         str | None,
@@ -76,6 +78,7 @@ def setup(
     texts: Annotated[
         Path | None, Option(metavar="FILE", help="A translation of the sheet's texts.json.")
     ] = None,
+    method: Method = None,
 ) -> None:
     """Ready a belt for a new wearer: set its clock, erase it, and name the wearer."""
     from beltline.workflows import belt_commands
@@ -87,6 +90,7 @@ def setup(
         threshold=threshold,
         passkey=passkey,
         raw=raw,
+        method=method,
         update=update,
         force=force,
         yes=yes,
@@ -126,7 +130,7 @@ def download(
         Option("--tz", metavar="ZONE", help="The zone to report in. Default: as set up."),
     ] = None,
     threshold: Annotated[
-        float | None, Option(help="The fluency threshold in m/s². Default: as set up, or tuned.")
+        float | None, Option(help="A fluency threshold in m/s². Implies --method paper.")
     ] = None,
     model: Annotated[
         Path | None, Option(metavar="FILE", help="The belt's model, if it is not the default.")
@@ -134,6 +138,8 @@ def download(
     set_clock: Annotated[bool, Option(help="Set the belt's clock if it is unset or wrong.")] = True,
     acknowledge: Annotated[bool, Option(help="Let the belt overwrite what is saved.")] = True,
     yes: Yes = False,
+    method: Method = None,
+    calibrate: Calibrate = None,
 ) -> None:
     """Add a belt's new records to the diary in --out, and write its tables and report."""
     from beltline.workflows import belt_commands
@@ -147,6 +153,8 @@ def download(
         model=model,
         set_clock=set_clock,
         acknowledge=acknowledge,
+        method=method,
+        calibration=calibrate,
     )
 
 

@@ -6,6 +6,8 @@ from typing import Annotated, Literal
 import typer
 from typer import Argument, Option
 
+from beltline.cli._judging import Calibrate, Method
+
 app = typer.Typer()
 
 
@@ -17,16 +19,20 @@ def rebuild(
         Option("--tz", metavar="ZONE", help="One zone for all days. Default: the wearer's zones."),
     ] = None,
     threshold: Annotated[
-        float | None, Option(help="The fluency threshold in m/s². Default: as set up, or tuned.")
+        float | None, Option(help="A fluency threshold in m/s². Implies --method paper.")
     ] = None,
     model: Annotated[
         Path | None, Option(metavar="FILE", help="The belt's model, if it is not the default.")
     ] = None,
+    method: Method = None,
+    calibrate: Calibrate = None,
 ) -> None:
     """Write a folder's tables and reports again from its diaries."""
     from beltline.workflows import diary_commands
 
-    diary_commands.rebuild(folder, tz=tz, threshold=threshold, model=model)
+    diary_commands.rebuild(
+        folder, tz=tz, threshold=threshold, model=model, method=method, calibration=calibrate
+    )
 
 
 @app.command()

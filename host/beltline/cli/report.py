@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import typer
 from typer import Argument, Option
 
+from beltline.cli._judging import Calibrate, Method
 from beltline.cli._reading import DateOrder, Encoding, RepeatedHour
 
 app = typer.Typer()
@@ -43,7 +44,7 @@ def report(
     doses: Doses = None,
     threshold: Annotated[
         float | None,
-        Option(help="Judge by this fluency threshold, in m/s². Default: the source's own."),
+        Option(help="A fluency threshold in m/s². Implies --method paper."),
     ] = None,
     wrist: Annotated[
         Path | None, Option(help="The output of `beltline wrist`, to draw under each day.")
@@ -65,6 +66,8 @@ def report(
     date_order: DateOrder = None,
     repeated_hour: RepeatedHour = None,
     encoding: Encoding = None,
+    method: Method = None,
+    calibrate: Calibrate = None,
 ) -> None:
     """Make the report of a recording or of each wearer of a study, or compare two."""
     from beltline.annotations import Reading
@@ -86,6 +89,8 @@ def report(
         doses=doses,
         threshold=threshold,
         wrist=wrist,
+        method=method,
+        calibration=calibrate,
         limits=Limits(**{name: value for name, value in limits.items() if value is not None}),
         reading=Reading(tz, date_order, repeated_hour, encoding),
     )
@@ -110,6 +115,8 @@ def evaluate(
     date_order: DateOrder = None,
     repeated_hour: RepeatedHour = None,
     encoding: Encoding = None,
+    method: Method = None,
+    calibrate: Calibrate = None,
 ) -> None:
     """Score results against patients' diaries, or against labelled dyskinesia."""
     from beltline import evaluate
@@ -120,6 +127,8 @@ def evaluate(
         sources.open_named(results),
         diaries=[*(diary or ()), *tables],
         dyskinesia=dyskinesia or (),
+        method=method,
+        calibration=calibrate,
         reading=evaluate.Reading(tz, date_order, repeated_hour, encoding),
     )
     page = evaluation.write(out, pdf=pdf, paper=paper)

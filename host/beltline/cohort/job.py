@@ -10,6 +10,8 @@ from typing import Any, Literal
 
 from beltline import outputs
 from beltline.analysis import analyze_file
+from beltline.analysis.tables import method_of
+from beltline.annotations import Reading, calibrated, check_calibration
 from beltline.errors import BeltlineError, explain
 from beltline.readers import Options
 from beltline.version import __version__
@@ -27,12 +29,30 @@ class Settings:
     reading: Options = field(default_factory=Options)
     model: Path | None = None
     threshold: float | None = None
+    method: str | None = None
+    calibration: Path | None = None
 
-    def analyze(self, path: Path, folder: Path) -> dict[str, Any]:
+    @property
+    def table_reading(self) -> Reading:
+        """How to read the calibration's times: as the recording's."""
+        return Reading(self.reading.tz, self.reading.date_order, self.reading.repeated_hour)
+
+    def check(self) -> None:
+        """Refuse what would fail for every recording."""
+        method_of(self.method, self.threshold, self.calibration)
+        check_calibration(self.calibration, self.table_reading)
+
+    def analyze(self, path: Path, folder: Path, *, alone: bool = True) -> dict[str, Any]:
         """Write one recording's results into `folder`, and return its summary."""
         result = analyze_file(
-            path, model=self.model, threshold=self.threshold, **vars(self.reading)
+            path,
+            model=self.model,
+            threshold=self.threshold,
+            method=self.method,
+            **vars(self.reading),
         )
+        if self.calibration is not None:
+            result = calibrated(result, self.calibration, self.table_reading, alone=alone)
         return outputs.write(result, folder)
 
 
@@ -72,7 +92,10 @@ class Job:
             },
             "model": self.model_hash,
             "threshold": self.settings.threshold,
+            "method": method_of(self.settings.method, self.settings.threshold),
         }
+        if (table := self.settings.calibration) and table.is_file():
+            facts["calibration"] = hashlib.sha256(table.read_bytes()).hexdigest()
         return json.dumps(facts, default=str) + "\n"
 
     def is_finished(self) -> bool:
@@ -90,7 +113,7 @@ class Job:
         scratch = self.out / SCRATCH / f"{key}-{uuid.uuid4().hex}"
         try:
             receipt = self.receipt()
-            self.settings.analyze(self.path, scratch / "new")
+            self.settings.analyze(self.path, scratch / "new", alone=False)
             (scratch / "new" / _RECEIPT).write_text(receipt, encoding="utf-8")
             self.folder.parent.mkdir(parents=True, exist_ok=True)
             if self.folder.exists():

@@ -44,6 +44,11 @@ class Info:
     has_key: bool = False
     state: str = "unknown"
 
+    @property
+    def method(self) -> str:
+        """By which the belt judges its own state: `gait`, or `paper` if so set up."""
+        return "paper" if "paper" in self.options or self.threshold_rule == "set" else "gait"
+
     @classmethod
     def of(cls, message: Fields) -> "Info":
         """From the fields of an `info` message."""

@@ -10,8 +10,8 @@ from typing import Any
 import pandas as pd
 
 from beltline import outputs
-from beltline.analysis.rejudge import rejudged
 from beltline.analysis.tables import from_minutes, method_of
+from beltline.annotations import Calibration, calibrated
 from beltline.device import Record
 from beltline.diary import tables, unworn, warning_text, zone_history
 from beltline.diary.file import FILE_NAME, Correction, DiaryFile, Study
@@ -52,16 +52,18 @@ class Diary:
         threshold: float | None = None,
         model: Model | Path | str | None = None,
         method: str | None = None,
-        calibration: pd.DataFrame | None = None,
+        calibration: Calibration | None = None,
     ) -> Result:
-        """Judge the whole diary. `method`, `threshold` and `calibration` are as in `analyze`.
+        """Judge the whole diary. `method` and `threshold` are as in `analyze`.
 
-        Without any of the three, a threshold that the belt was set up with judges it.
+        Without any of the three, the method and the threshold that the belt was set up with do.
+        `calibration` is as `beltline.annotations.calibrated` takes it.
         `tz` replaces every zone of the study. `model` is the belt's, if it is not the default.
         """
         model, zone = load_model(model), zone_of(tz)
         if threshold is None and calibration is None and method != "gait":
             threshold = self.study.threshold
+            method = method or self._belts_method()
         method = method_of(method, threshold, calibration)
         result = tables.judge(
             self.timed,
@@ -70,8 +72,6 @@ class Diary:
             model=model,
             method=method,
         )
-        if calibration is not None:
-            result = rejudged(result, calibration=calibration)
         warnings = self.warnings(model)
         if tz is None and not (self.study.zone and find_zone(self.study.zone)):
             cause = f"{self.study.zone!r} is unknown here" if self.study.zone else "is not set"
@@ -79,9 +79,15 @@ class Diary:
                 warnings.append(
                     f"the belt's zone {cause}, so days are in UTC: give --tz to download"
                 )
-        return replace(
+        result = replace(
             result, about=self.about(model) | result.about, warnings=warnings + result.warnings
         )
+        return result if calibration is None else calibrated(result, calibration)
+
+    def _belts_method(self) -> str | None:
+        """`paper` if the belt last judged by that; else None, for the default."""
+        last = next((r for r in reversed(self.records) if r.kind == "motor_state"), None)
+        return "paper" if last and last.fields["paper"] else None
 
     def unplaced(
         self, *, threshold: float | None = None, model: Model | Path | str | None = None
@@ -116,7 +122,7 @@ class Diary:
         threshold: float | None = None,
         model: Model | Path | str | None = None,
         method: str | None = None,
-        calibration: pd.DataFrame | None = None,
+        calibration: Calibration | None = None,
     ) -> dict[str, Any]:
         """Write the files that `analyze` writes, and return the summary."""
         result = self.result(

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from beltline.analysis import tables
+from beltline.annotations import Calibration, check_calibration
 from beltline.device import Belt, Info, LinkLost, Record, Refused
 from beltline.device.belt import CLOCK_TOLERANCE_NS
 from beltline.diary import clock_check, event_text
@@ -49,6 +50,8 @@ def download(
     acknowledge: bool = True,
     progress: Progress | None = None,
     confirm: Confirm | None = None,
+    method: str | None = None,
+    calibration: Calibration | None = None,
 ) -> Transfer:
     """`fetch` into the folder's diary, then write there the files that `analyze` writes.
 
@@ -59,12 +62,17 @@ def download(
     folder, model = Path(folder), load_model(model)
     zone_of(tz)
     tables.threshold_q8(threshold)
+    tables.method_of(method, threshold, calibration)
+    check_calibration(calibration)
     check_free(folder)
     path = folder / FILE_NAME
     done = fetch(
         belt, path, set_clock=set_clock, acknowledge=acknowledge, progress=progress, confirm=confirm
     )
-    return replace(done, summary=read(path).write(folder, tz=tz, threshold=threshold, model=model))
+    summary = read(path).write(
+        folder, tz=tz, threshold=threshold, model=model, method=method, calibration=calibration
+    )
+    return replace(done, summary=summary)
 
 
 def rebuild(
@@ -73,6 +81,8 @@ def rebuild(
     tz: str | tzinfo | None = None,
     threshold: float | None = None,
     model: Model | Path | str | None = None,
+    method: str | None = None,
+    calibration: Calibration | None = None,
 ) -> dict[str, Any]:
     """Write a folder's tables, summary and report again from its diary, and return the summary.
 
@@ -81,6 +91,8 @@ def rebuild(
         tz: A zone for the whole diary, in place of the wearer's.
         threshold: A fluency threshold in m/s², in place of the one set up or tuned.
         model: The belt's model, if it is not the default.
+        method: `gait` or `paper`, in place of the one set up.
+        calibration: As `beltline.annotations.calibrated` takes it.
 
     Raises:
         BeltlineError: If there is no sound diary.
@@ -91,7 +103,14 @@ def rebuild(
     diary = read(folder)
     if diary.path.name != FILE_NAME:
         raise BeltlineError(f"{diary.path} needs a folder of its own: put it there as {FILE_NAME}")
-    return diary.write(diary.path.parent, tz=tz, threshold=threshold, model=model)
+    return diary.write(
+        diary.path.parent,
+        tz=tz,
+        threshold=threshold,
+        model=model,
+        method=method,
+        calibration=calibration,
+    )
 
 
 def fetch(

@@ -8,7 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from beltline.annotations import Reading
+from beltline.analysis.rejudge import rejudged
+from beltline.analysis.tables import method_of
+from beltline.annotations import Calibration, Reading, calibrated
 from beltline.errors import BeltlineError
 from beltline.evaluate import kinds, page, patterns
 from beltline.evaluate.scores import FIGURES
@@ -90,11 +92,23 @@ def evaluate(
     diaries: Sequence[str | Path] = (),
     dyskinesia: Sequence[str | Path] = (),
     reading: Reading | None = None,
+    method: str | None = None,
+    calibration: Calibration | None = None,
 ) -> Evaluation:
     """Score (person, result) pairs against diaries, tables of dyskinesia labels, or both.
 
     A wearer who is in no diary is scored against the feelings that they marked on the phone.
+    `method` or `calibration` judges each result again first. Periods that calibrated a result,
+    here or earlier, are never scored.
     """
+    method_of(method, None, calibration)
+    if calibration is not None:
+        alone = len(results) == 1
+        results = [
+            (who, calibrated(one, calibration, reading, who, alone=alone)) for who, one in results
+        ]
+    elif method is not None:
+        results = [(who, rejudged(one, method=method)) for who, one in results]
     tasks = [(t, paths) for t, paths in ((MOTOR_STATE, diaries), (DYSKINESIA, dyskinesia)) if paths]
     if not tasks and any(len(result.feelings) for _, result in results):
         tasks = [(MOTOR_STATE, ())]

@@ -13,10 +13,17 @@ LABELLED_S = 30
 _SLACK_S = 1e-3
 
 
+def calibrating(result: Result) -> NDArray[np.bool_]:
+    """The periods whose states were given for calibration. Older folders have no such column."""
+    periods = result.periods
+    return np.asarray(periods.get("calibrating", np.zeros(len(periods))), dtype=bool)
+
+
 def against_diary(result: Result, entries: pd.DataFrame) -> pd.DataFrame:
     """Every ten-minute period that lies wholly inside an entry, recorded or not.
 
-    A period inside two entries counts once, and is `conflicting` if they disagree.
+    A period inside two entries counts once, and is `conflicting` if they disagree. One that
+    calibrated the result is left out.
     """
     starts_s = result.periods["start_s"].to_numpy(dtype=float)
     origin_s = starts_s[0] if len(starts_s) else 0.0
@@ -25,7 +32,8 @@ def against_diary(result: Result, entries: pd.DataFrame) -> pd.DataFrame:
         first = math.ceil((start_s - origin_s - _SLACK_S) / PERIOD_S)
         for period in range(first, math.floor((end_s - origin_s + _SLACK_S) / PERIOD_S)):
             said[period] = state if said.get(period, state) == state else "conflicting"
-    periods = sorted(said)
+    used = np.rint((starts_s[calibrating(result)] - origin_s) / PERIOD_S).astype(int)
+    periods = sorted(said.keys() - set(used.tolist()))
     times_s = origin_s + PERIOD_S * np.array(periods, dtype=float)
     states = np.append(result.periods["state"].to_numpy(dtype=str), "not_recorded")
     device = states[containing(starts_s, PERIOD_S, times_s + PERIOD_S / 2)]

@@ -123,7 +123,7 @@ def study(
     """Score each result against the rows about it, in any of the tables, or else its own marks."""
     sheets = [table.with_people(task.open_table(path, reading), named) for path in paths]
     matches: list[Match] = []
-    notes, used = [], set()
+    notes, used, all_calibrated = [], set(), False
     for name, result in named:
         others = [other for _, other in named if other is not result]
         theirs = [table.rows_about(one, result, name, len(named) == 1, others) for one in sheets]
@@ -148,12 +148,20 @@ def study(
         if not inside.all():
             notes.append(f"Outside {name}’s recording: {counted((~inside).sum(), 'row')}.")
         _refuse_twice(person, result, matches)
-        matches.append(Match(person, result, spans[inside], task.pair(result, spans[inside])))
+        paired = task.pair(result, spans[inside])
+        if task is MOTOR_STATE and (given := int(pairs.calibrating(result).sum())):
+            notes.append(f"Not scored: {counted(given, 'period')} that calibrated {name}’s levels.")
+            if not paired["reference"].isin([task.positive, task.negative]).any():
+                all_calibrated = True
+                continue
+        matches.append(Match(person, result, spans[inside], paired))
     for sheet in sheets:
         notes += _notes_on(sheet, {line for path, line in used if path == sheet.path})
     if not matches:
         cure = "check its dates, --date-order and --tz"
-        if not sheets:
+        if all_calibrated:
+            cure = "calibrate on one part of the diary, and score on another"
+        elif not sheets:
             cure = "give --diary"
         elif not used:
             cure = "name each result as the table does, with PERSON=PATH"

@@ -213,10 +213,7 @@ def _resources(person: str, result: Result, study: Json | None) -> Iterator[Json
                 device=_reference(device),
                 **effective,
                 **_value(day, column),
-                method={
-                    "text": "Waist accelerometer; fluency threshold "
-                    + formatting.threshold(summary)
-                },
+                method={"text": f"Waist accelerometer; {formatting.method(summary)}"},
                 note=[{"text": DISCLAIMER}],
                 component=[{"code": _code(other), **_value(day, other)} for other in context],
             )

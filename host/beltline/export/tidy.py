@@ -23,7 +23,10 @@ _SHARED = {
 _RECORDING_COLUMNS = {
     "source": "The file that was analysed or downloaded",
     "zone": "The wearer's time zone at the start; empty if unknown",
-    "threshold": "The fluency that parts slow gait from normal, m/s²; empty if none was tuned",
+    "method": "What told ON from OFF: gait or paper",
+    "fluctuation_found": "The gait showed both ON and OFF",
+    "fluctuation_percent": "How much smaller the movements were when OFF; empty if none was found",
+    "threshold": "For the paper's method: the fluency that parts slow gait from normal, if any",
     "threshold_rule": "gap, mode, set or none",
     "model": "The model's name",
     "model_hash": "The model's fingerprint",
@@ -35,7 +38,8 @@ _RECORDING_COLUMNS = {
 _MEANINGS = COLUMNS | {"days": DAY_COLUMNS, "recordings": _RECORDING_COLUMNS}
 _UNITS = {"s": "s", "h": "h", "min": "min", "percent": "%", "hz": "Hz", "spm": "1/min"}
 _SAME_UNIT = {
-    "m/s²": ("fluency", "fluency_sd", "fluency_smoothed", "h1", "h2", "threshold"),
+    "m/s²": ("fluency", "fluency_sd", "fluency_smoothed", "fluency_rms", "h1", "h2", "threshold"),
+    "mm": ("rise_mm", "rocking_mm", "surge_mm"),
     "m/s³": ("jerk_mean", "jerk_moving"),
     "%": ("pf4_smoothed",),
     "min": ("recorded_minutes", "worn_minutes", "unplaced_minutes"),
@@ -85,6 +89,9 @@ def _recording(result: Result) -> pd.DataFrame:
         "start_s": 0.0,
         "source": about.get("source"),
         "zone": Clock(result.start).zone,
+        "method": result.method,
+        "fluctuation_found": result.fluctuation.found,
+        "fluctuation_percent": result.fluctuation.size if result.fluctuation.found else None,
         "threshold": result.threshold.value,
         "threshold_rule": result.threshold.rule,
         "model": model.get("name"),
@@ -95,6 +102,7 @@ def _recording(result: Result) -> pd.DataFrame:
         "warnings": " | ".join([*result.warnings, *about.get("corrections", ())]) or None,
     }
     numbers = {"start_s": "float", "threshold": "float", "unplaced_minutes": "int"}
+    numbers |= {"fluctuation_found": "bool", "fluctuation_percent": "float"}
     return pd.DataFrame([row]).astype(dict.fromkeys(row, "string") | numbers)
 
 

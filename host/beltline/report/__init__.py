@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from beltline.report import compare, details, mobility, overview, page, provenance
-from beltline.report.document import Document
+from beltline.report import compare, details, mobility, motor_state, overview, page, provenance
+from beltline.report.document import Document, Section
 from beltline.report.page import Paper
 from beltline.report.timeline import Lane
 from beltline.result import Result
@@ -43,6 +43,13 @@ def write_comparison(
     page.save(compare.document(before, after, limits), path, paper)
 
 
+def _evidence(result: Result) -> list[Section]:
+    if result.method == "paper":
+        return [details.threshold(result)]
+    own = motor_state.gait_levels({"The gait index and its levels": result})
+    return [*own, motor_state.papers_verdict(result), details.threshold(result)]
+
+
 def _document(result: Result, limits: Limits | None, lanes: Sequence[Lane]) -> Document:
     summary, minutes = summarise(result, limits), readings(result)
     sections = [
@@ -51,7 +58,7 @@ def _document(result: Result, limits: Limits | None, lanes: Sequence[Lane]) -> D
         overview.day_by_day(result, lanes),
         details.usual_day({"All days": summary}),
         details.dose_response(result, minutes, summary),
-        details.threshold(result),
+        *_evidence(result),
         *details.freezes(summary),
         mobility.falls(summary),
         mobility.gait_speed(result, minutes, summary),

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from beltline.report import charts, details, overview, provenance
+from beltline.analysis.rejudge import on_one_scale
+from beltline.report import charts, details, motor_state, overview, provenance
 from beltline.report.document import Document, Legend, Section, Table, Text
 from beltline.result import Result
 from beltline.summary import Limits, formatting, summarise
@@ -17,10 +18,11 @@ Summary = dict[str, Any]
 
 
 def document(before: Result, after: Result, limits: Limits | None) -> Document:
-    results = {"Before": before, "After": after}
+    alike, leading = on_one_scale([before, after])
+    results = dict(zip(("Before", "After"), alike, strict=True))
     summaries = {name: summarise(result, limits) for name, result in results.items()}
     first, second = summaries.values()
-    points = _cautions(first, second)
+    points = _cautions(first, second, leading)
     points += [f"{name}: {p}" for name, one in summaries.items() for p in overview.attention(one)]
     note = (
         "Two recordings cannot tell an effect of treatment from the change between any two weeks."
@@ -29,6 +31,7 @@ def document(before: Result, after: Result, limits: Limits | None) -> Document:
         Section(
             "The average day",
             [
+                *_scale(summaries, leading),
                 Legend(),
                 charts.day_shares({name: one["per_day"] for name, one in summaries.items()}),
                 Table(["", "Before", "After", "Change"], _rows(first, second)),
@@ -42,7 +45,7 @@ def document(before: Result, after: Result, limits: Limits | None) -> Document:
             details.dose_response(one, readings(one), summaries[name], f"{name}: response to doses")
             for name, one in results.items()
         ),
-        *(details.threshold(one, f"{name}: fluency") for name, one in results.items()),
+        *_evidence(results, None if leading is None else alike[leading]),
     ]
     for part in (provenance.quality, provenance.origin):
         for name, summary in summaries.items():
@@ -53,7 +56,25 @@ def document(before: Result, after: Result, limits: Limits | None) -> Document:
     return Document("Comparison", names, subtitle, [*sections, provenance.limits()])
 
 
-def _cautions(first: Summary, second: Summary) -> list[str]:
+def _scale(summaries: dict[str, Summary], leading: int | None) -> list[Text]:
+    """What each recording showed by itself, and whose levels judge both."""
+    if summaries["Before"]["method"] != "gait":
+        return []
+    texts = [Text(f"{name}: {formatting.fluctuation(one)}") for name, one in summaries.items()]
+    if leading is not None:
+        name = list(summaries)[leading].lower()
+        texts.append(Text(f"Both are judged here by the levels of ON and OFF found {name}."))
+    return texts
+
+
+def _evidence(results: dict[str, Result], scale: Result | None) -> list[Section]:
+    if results["Before"].method == "gait":
+        titled = {f"{name}: gait index": one for name, one in results.items()}
+        return motor_state.gait_levels(titled, scale)
+    return [details.threshold(one, f"{name}: fluency") for name, one in results.items()]
+
+
+def _cautions(first: Summary, second: Summary, leading: int | None) -> list[str]:
     def both(*keys: str) -> list[Any]:
         values: list[Any] = [first, second]
         for key in keys:
@@ -68,7 +89,10 @@ def _cautions(first: Summary, second: Summary) -> list[str]:
     if all(starts) and starts[0][:10] > starts[1][:10]:
         points.append("The recording shown as before was made after the other.")
     low, high = both("threshold", "value")
-    if low is not None and high is not None and abs(low - high) > _THRESHOLDS_DIFFER:
+    if first["method"] == "gait":
+        if leading is None and any(both("fluctuation", "found")):
+            points.append("The recordings lack a common measure, so each has its own levels.")
+    elif low is not None and high is not None and abs(low - high) > _THRESHOLDS_DIFFER:
         points.append(
             f"The fluency thresholds differ ({low:.2f} and {high:.2f} m/s²), so ON and OFF do not "
             "mean the same in both. Judge both by one, with --threshold."

@@ -54,15 +54,20 @@ def dose_response(
     walked = minutes[minutes["worn"] & (minutes["strides"] >= 2)]
     since_s = since_dose_s(walked["start_s"].to_numpy(dtype=float) + 30, result.doses)
     since_min = pd.Series(since_s / 60, index=walked.index)
-    curve = charts.dose_curve(since_min, walked["fluency"].astype(float), result.threshold.value)
+    threshold = result.threshold.value if result.method == "paper" else None
+    curve = charts.dose_curve(since_min, walked["fluency"].astype(float), threshold)
     blocks: list[Block] = [
         curve or Text("There was too little walking after doses to draw the response."),
         Text(f"Time to ON: {delay(summary, 'time_to_on')}."),
         Text(f"Time to wearing-off: {delay(summary, 'time_to_wearing_off')}."),
     ]
     if curve:
-        note = "Median and middle half of the walking minutes; the threshold is dashed. States "
-        note += "follow a ten-minute mean, so both times run some minutes late."
+        note = "Median and middle half of the walking minutes. "
+        if result.method == "paper":
+            note += "The threshold is dashed. States follow a ten-minute mean, so both times run "
+            note += "some minutes late."
+        else:
+            note += "States are for ten minutes each, so the times are no finer than that."
         blocks.append(Text(note, small=True))
     return Section(title, blocks, half=True)
 
@@ -72,6 +77,8 @@ def threshold(result: Result, title: str = "Fluency and its threshold") -> Secti
     blocks: list[Block] = [charts.histogram(found)] if any(found.histogram) else []
     blocks.append(Text(_RULES.get(found.rule, found.rule)))
     note = "Fluency is the vigour of a stride."
+    if result.method == "gait":
+        note = f"This is for the paper’s method only. {note}"
     if found.value is not None:
         note += f" Gait is slow (OFF) below {found.value - found.margin:.2f} m/s² and normal (ON)"
         note += f" above {found.value + found.margin:.2f}; between them the last verdict holds."

@@ -8,7 +8,7 @@ from beltline.report.timeline import Lane, timeline
 from beltline.result import Result
 from beltline.summary import formatting
 from beltline.summary.daily import percent
-from beltline.summary.readings import JUDGED, NAMES, readings
+from beltline.summary.readings import JUDGED, NAMES, can_say_off, readings
 from beltline.util.text import counted
 
 MARK_NAMES = {
@@ -43,7 +43,8 @@ def headline(summary: dict[str, Any]) -> Section:
         Tile("Steps", formatting.number(day["steps"]), walking),
     ]
     title = "The average day" if per == "a day" else "The whole recording"
-    return Section(title, [Tiles(states), Tiles(others)])
+    verdict = [Text(formatting.fluctuation(summary))] if summary["method"] == "gait" else []
+    return Section(title, [*verdict, Tiles(states), Tiles(others)])
 
 
 def attention(summary: dict[str, Any]) -> list[str]:
@@ -63,16 +64,22 @@ def day_by_day(result: Result, lanes: Sequence[Lane] = (), title: str = "Day by 
     figures = timeline(result, lanes)
     if not figures:
         return Section(title, [Text("No minutes were recorded at a known time.")])
-    lacking = "a fluency threshold" if result.threshold.value is None else "walking"
+    by_gait = result.method == "gait"
+    lacking = "a fluctuation" if by_gait else "a fluency threshold"
+    if can_say_off(result) or (result.periods["state"] == "off").any():
+        lacking = "walking"
     note = f"Unknown time was worn but could not be judged, mostly for want of {lacking}. "
     note += f"It may hide any state.{_lying_unknown(result)}"
+    if by_gait and lacking == "walking":
+        note += " In an uncertain period the probability of OFF is between 20% and 80%."
     if result.start is None:
         note += " The start time is unknown: times count from the first sample."
     if lanes:
         note += " In the lanes below each day, a bare line is 0 and a blank is unknown. "
         notes = [lane.note or f"{lane.name}: 0 to {lane.maximum:g}." for lane in lanes]
         note += " ".join(dict.fromkeys(notes))
-    blocks: list[Block] = [Legend(), Legend(MARK_NAMES), *figures, Text(note.strip(), small=True)]
+    legend = Legend(NAMES | {"intermediate": "Intermediate or uncertain"} if by_gait else NAMES)
+    blocks: list[Block] = [legend, Legend(MARK_NAMES), *figures, Text(note.strip(), small=True)]
     return Section(title, blocks)
 
 

@@ -14,8 +14,8 @@ _MOST_EVENTS = 20
 _LIMITS = [
     "OFF is recognised by slow gait. Someone who stops walking when OFF reads as unknown, so OFF "
     "time can be too low, and the shares of judged time need not hold for the rest.",
-    "The threshold is the wearer’s own. Fatigue, pain, a walking aid or slow company also lower "
-    "fluency, and a small difference between ON and OFF may be missed.",
+    "The levels are the wearer’s own. Fatigue, pain, a walking aid or slow company also shorten "
+    "steps, and a small difference between ON and OFF may be missed.",
     "Dyskinesia is judged only while the wearer neither walks nor changes posture. The waist sees "
     "trunk and strong dyskinesia, and misses most mild dyskinesia of a limb. Rhythmic exercise or "
     "a vehicle can imitate it.",
@@ -59,7 +59,7 @@ def origin(summary: dict[str, Any]) -> Section:
         "Model": model.get("name") or "unknown",
         "Model hash": model.get("hash"),
         "Software": f"Beltline {summary['beltline']}",
-        "Threshold": formatting.threshold(summary),
+        "ON and OFF by": formatting.method(summary),
     }
     rows |= formatting.inferences(summary)
     table = Table([], [[name, str(value)] for name, value in rows.items() if value], labels=2)

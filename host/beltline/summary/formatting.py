@@ -101,14 +101,28 @@ def fluctuation(summary: dict[str, Any]) -> str:
     return f"No fluctuation found: the gait is steady, and so says neither ON nor OFF.{outing}"
 
 
+def method(summary: dict[str, Any]) -> str:
+    """What told ON from OFF."""
+    if summary.get("method") != "gait":
+        return f"fluency threshold {threshold(summary)}"
+    found = summary["fluctuation"]
+    index = (
+        "fluency alone"
+        if list(found["weights"]) == ["best_fluency"]
+        else "several measures of gait"
+    )
+    return f"{index}, {'calibrated' if found['basis'] == 'calibration' else 'self-tuned'}"
+
+
 def _smaller(found: dict[str, Any]) -> str:
     return f"{found['size']:.0f}% smaller"
 
 
 def inferences(summary: dict[str, Any]) -> dict[str, str]:
-    """How the input was read, by heading. Doses are listed with it, but they were given."""
+    """How the input was read, by heading. Doses and calibration were given, but are listed too."""
     found = summary["about"].get("inferred") or {}
-    return {"Doses" if name == "doses" else f"Inferred {name}": str(found[name]) for name in found}
+    given = ("doses", "calibration")
+    return {n.title() if n in given else f"Inferred {n}": str(found[n]) for n in found}
 
 
 def printable(text: str) -> str:

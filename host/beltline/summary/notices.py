@@ -66,7 +66,7 @@ def _findings(summary: dict[str, Any], limits: Limits) -> Iterator[tuple[str, st
 def _cautions(summary: dict[str, Any], limits: Limits) -> Iterator[tuple[str, str]]:
     day, quality, by_gait = summary["per_day"], summary["quality"], summary.get("method") == "gait"
     rule = None if by_gait else summary["threshold"]["rule"]
-    unjudged = summary["fluctuation"]["reason"] if by_gait else None
+    unjudged = by_gait and summary["fluctuation"]["off_level"] is None
     if not day["worn_h"]:
         yield "never_worn", "No worn time was recorded, so nothing is known about the wearer."
     elif day["worn_h"] < limits.min_wear_hours:
@@ -78,7 +78,7 @@ def _cautions(summary: dict[str, Any], limits: Limits) -> Iterator[tuple[str, st
         yield "no_threshold", f"{text} Record for longer, or set one with --threshold."
     elif day["worn_h"] and unjudged:
         text = "OFF cannot be detected in this recording. Record for longer, or give times that are"
-        yield unjudged, f"{text} known to be ON and OFF with --calibrate."
+        yield summary["fluctuation"]["reason"], f"{text} known to be ON and OFF with --calibrate."
     elif day["worn_h"] and day["judged_percent"] < limits.min_judged_percent:
         text = f"Only {formatting.share(day['judged_percent'])} of the worn time could be judged"
         text += f" (noted below {limits.min_judged_percent:g}%). OFF shows only in walking,"

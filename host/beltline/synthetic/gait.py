@@ -7,8 +7,11 @@ from beltline.recording import Floats
 from beltline.synthetic.plan import Scene
 from beltline.synthetic.shapes import band_noise, bump, fade
 
-FLUENCY_OFF, FLUENCY_ON = 4.9, 8.2
-CADENCE_OFF_SPM, CADENCE_ON_SPM = 98.0, 110.0
+# As in a typical responder of tdcsfog: smaller steps when OFF, at nearly the same cadence, and one
+# walk differs from the next by half as much as OFF does from ON.
+FLUENCY_OFF, FLUENCY_ON = 6.1, 7.1
+CADENCE_OFF_SPM, CADENCE_ON_SPM = 108.0, 106.0
+WALK_VIGOUR_SD, WALK_CADENCE_SD = 0.08, 0.035
 _PHASES = 1024
 _FLUENCY_SCALE, _FLUENCY_TOP_HZ = 1.54, 10.0
 
@@ -39,11 +42,12 @@ _SPECTRUM = _stride_spectrum()
 
 
 def walk(scene: Scene, time_s: Floats, rate_hz: float, rng: np.random.Generator) -> Floats:
-    """Slower and weaker when OFF, and with the scene's freeze if it has one."""
+    """Smaller steps when OFF, and with the scene's freeze if it has one."""
     count, limits = len(time_s), [0, 1]
-    fluency = np.interp(scene.mobility, limits, [FLUENCY_OFF, FLUENCY_ON]) * rng.normal(1, 0.04)
+    fluency = np.interp(scene.mobility, limits, [FLUENCY_OFF, FLUENCY_ON])
+    fluency *= rng.normal(1, WALK_VIGOUR_SD)
     cadence_spm = np.interp(scene.mobility, limits, [CADENCE_OFF_SPM, CADENCE_ON_SPM])
-    stride_hz = float(cadence_spm) / 120 * rng.normal(1, 0.03)
+    stride_hz = float(cadence_spm) / 120 * rng.normal(1, WALK_CADENCE_SD)
 
     harmonics_hz = np.arange(len(_SPECTRUM))[:, None] * stride_hz
     counted = _SPECTRUM * (harmonics_hz <= _FLUENCY_TOP_HZ)

@@ -16,10 +16,12 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
 from beltline import companion, device, diary, outputs, summary
+from beltline.analysis.tables import method_of
 from beltline.belts import management, status_text
 from beltline.diary import clock_check, transfer
 from beltline.diary.folder import copies_nearby
 from beltline.errors import BeltlineError
+from beltline.summary.readings import NAMES
 from beltline.util.text import counted
 from beltline.workflows import asking
 from beltline.workflows.device_urls import connect
@@ -68,6 +70,7 @@ def setup(
     sheet: Path | None = None,
     page: str | None = None,
     texts: Path | None = None,
+    method: str | None = None,
 ) -> None:
     """Every argument is checked before the belt is changed."""
     fluency = _threshold(threshold)
@@ -76,12 +79,18 @@ def setup(
         raise device.Refused("wire_only")
     if update and pseudonym is not None:
         raise BeltlineError("a study keeps its pseudonym: for a new wearer, leave out --update")
-    options = None if raw is None else ["raw"] * raw
+    method_of(method, None if fluency == "auto" else fluency)
+    if method == "gait":
+        fluency = "auto"  # A threshold set earlier would keep the paper's method.
+    wanted = {"raw": raw, "paper": None if method is None else method == "paper"}
     if sheet is not None:
         companion.sheet.check(sheet, page or "", texts)
     with connect(url) as belt:
         if sheet is not None:
             belt.wearer_key()  # It raises if there is no key to print.
+        kept = dict.fromkeys(belt.info().options if update else (), True)
+        given = {name: on for name, on in wanted.items() if on is not None}
+        options = [name for name, on in (kept | given).items() if on]
         if update:
             confirm = partial(asking.to_set_clock, yes=yes)
             doubt = management.update(
@@ -98,7 +107,7 @@ def setup(
                 pseudonym or "",
                 zone=zone,
                 threshold=fixed,
-                options=options or (),
+                options=options,
                 force=force,
             )
             print("A new study has begun.")
@@ -154,8 +163,9 @@ def live(url: str, minutes: int | None) -> None:
         found, seen = belt.info(), 0
         with closing(belt.live()) as records:
             print(f"Watching belt {found.serial}: a line a minute. Ctrl-C stops.", flush=True)
+            print(f"Motor state so far: {NAMES[found.state]}", flush=True)
             for record in records:
-                print(status_text.line(record, found.zone), flush=True)
+                print(status_text.line(record, found.zone, found.method), flush=True)
                 seen += record.kind == "minute"
                 if seen == minutes:
                     break

@@ -43,7 +43,7 @@ def rebuild(path: Path, **options: Any) -> None:
         if any(value is not None for value in options.values()):
             raise BeltlineError(
                 "a study takes zones and thresholds from its roster, and its model from `study "
-                "init`: leave out --tz, --threshold and --model"
+                "init`: leave out --tz, --threshold, --method, --calibrate and --model"
             )
         study_commands.status(path, everything=True)
         return

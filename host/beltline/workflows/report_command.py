@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from beltline import report
-from beltline.analysis.rejudge import with_threshold
-from beltline.annotations import Reading, with_doses
+from beltline.analysis.rejudge import on_one_scale, rejudged
+from beltline.analysis.tables import method_of
+from beltline.annotations import Reading, calibrated, with_doses
 from beltline.errors import BeltlineError
 from beltline.report.page import Paper
 from beltline.result import Result
@@ -26,10 +27,13 @@ def run(
     wrist: Path | None,
     limits: Limits,
     reading: Reading,
+    method: str | None = None,
+    calibration: Path | None = None,
 ) -> str:
     """Returns what to print."""
+    method_of(method, threshold, calibration)
     if any(map(sources.is_study, paths)):
-        if len(paths) > 1 or wrist:
+        if len(paths) > 1 or wrist or method or calibration:
             raise BeltlineError("a study is reported alone: name a folder in its wearers/ instead")
         if out and out.suffix.lower() in (".html", ".htm", ".pdf"):
             raise BeltlineError("a study has a report for each wearer: give --out a folder")
@@ -41,18 +45,35 @@ def run(
     else:
         targets = _targets(paths, out, pdf)
     results = [sources.open_result(path) for path in paths]
-    if threshold is not None:
-        results = [with_threshold(result, threshold) for result in results]
     if doses:
         results = [with_doses(result, doses, reading) for result in results]
+    if doses or method or threshold is not None:
+        results = [rejudged(result, method=method, threshold=threshold) for result in results]
+    if calibration:
+        results = _calibrated(results, calibration, reading)
     lanes = _wrist_lanes(wrist, results) if wrist else []
     for target in targets:
         if len(results) == 1:
             report.write(results[0], target, limits=limits, lanes=lanes, paper=paper)
         else:
             report.write_comparison(results[0], results[1], target, limits=limits, paper=paper)
+    results, _ = on_one_scale(results)
     summaries = [describe(summarise(result, limits)) for result in results]
     return "\n\n".join([*summaries, "\n".join(f"Report: {target}" for target in targets)])
+
+
+def _calibrated(results: list[Result], table: Path, reading: Reading) -> list[Result]:
+    """In a comparison the table need only cover one recording, whose levels then judge both."""
+    done, errors = [], []
+    for result in results:
+        try:
+            done.append(calibrated(result, table, reading))
+        except BeltlineError as error:
+            done.append(result)
+            errors.append(error)
+    if len(errors) == len(results):
+        raise errors[0]
+    return done
 
 
 def _of_study(path: Path, out: Path | None, **options: Any) -> str:
@@ -63,10 +84,9 @@ def _of_study(path: Path, out: Path | None, **options: Any) -> str:
         folder = wearers.study.wearer_path(wearer)
         targets = _targets([folder], out and out / f"{folder.name}.html", options["pdf"])
         result = wearers.result(wearer)
-        if options["threshold"] is not None:
-            result = with_threshold(result, options["threshold"])
         if options["doses"]:
             result = with_doses(result, options["doses"], options["reading"], wearer)
+        result = rejudged(result, threshold=options["threshold"])
         for target in targets:
             report.write(result, target, limits=options["limits"], paper=options["paper"])
             lines.append(f"Report: {target}")

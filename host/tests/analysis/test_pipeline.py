@@ -115,7 +115,7 @@ def test_a_rate_that_changes_is_followed():
 
 
 def test_the_lack_of_a_threshold_is_explained():
-    result = analyze(WALK, rate_hz=50)
+    result = analyze(WALK, rate_hz=50, method="paper")
     assert set(result.minutes["bradykinesia"]) == {"unknown"}
     assert any("--threshold" in warning for warning in result.warnings)
     assert set(analyze(WALK, rate_hz=50, threshold=9).minutes["bradykinesia"]) == {"yes"}

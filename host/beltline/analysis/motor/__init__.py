@@ -5,6 +5,6 @@ asks whether they are real, and `verdicts` names each period. `calibration` take
 labelled walks instead. docs/motor-state.md gives the reasons.
 """
 
-from beltline.analysis.motor.judging import judge, on_one_scale
+from beltline.analysis.motor.judging import deciding_index, judge, on_one_scale
 
-__all__ = ["judge", "on_one_scale"]
+__all__ = ["deciding_index", "judge", "on_one_scale"]

@@ -10,6 +10,7 @@ from beltline.analysis.motor import calibration, fluctuation, markov, measures, 
 from beltline.analysis.motor.fluctuation import SURE, Finding
 from beltline.analysis.motor.markov import Levels, Series
 from beltline.errors import BeltlineError
+from beltline.recording import Floats
 from beltline.result import COLUMNS, PERIOD_S, Fluctuation, Result
 
 FLUENCY = {"best_fluency": 1.0}
@@ -170,6 +171,12 @@ def _calibrated(
     return found, warning
 
 
+def deciding_index(result: Result, found: Fluctuation) -> Floats:
+    """Each period's value on the index to which those levels belong; NaN without walking."""
+    gait = _Gait(result)
+    return gait.series(gait.usable(found.weights)).values
+
+
 def on_one_scale(results: list[Result]) -> tuple[list[Result], int | None]:
     """Several recordings of one wearer, all judged by the levels of one of them.
 
@@ -187,5 +194,13 @@ def on_one_scale(results: list[Result]) -> tuple[list[Result], int | None]:
     _, place, scale = min(ranked, key=lambda rank: rank[:2])
     gaits = [_Gait(one) for one in results]
     if any(gait.usable(scale.weights) != scale.weights for gait in gaits):
-        return results, None
-    return [_with_states(one, g, scale) for one, g in zip(results, gaits, strict=True)], place
+        if any(own and own.weights == FLUENCY and _levels(own) for own in found):
+            _, place, scale = next(rank for rank in ranked if rank[2].weights == FLUENCY)
+        else:
+            return results, None
+    shared = {name: getattr(scale, name) for name in ("off_level", "on_level", "spread", "weights")}
+    judged = [
+        _with_states(replace(one, fluctuation=replace(one.fluctuation, **shared)), gait, scale)
+        for one, gait in zip(results, gaits, strict=True)
+    ]
+    return judged, place
