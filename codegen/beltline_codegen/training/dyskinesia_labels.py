@@ -51,7 +51,7 @@ def observed(sources: Sources, model: Model) -> list[Observed]:
     # With no limit on the posture band, a window is unknown only for reasons that are not fitted.
     open_model = replace(model, thresholds=replace(model.thresholds, posture_q16=2**32 - 1))
     found = []
-    tables = {}
+    tables: dict[Path, Sheet] = {}
     for path, (person, sheets) in _by_recording(sources).items():
         result = analyze_file(path, model=open_model, **sources.reader_options)
         intervals = pd.concat(_intervals(one, result, sources.reading) for one in sheets)

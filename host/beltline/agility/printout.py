@@ -52,7 +52,7 @@ def of_evaluation(found: Evaluation) -> str:
     for method, rows in found.confusion.groupby("method", sort=False):
         if method in METHODS:
             matrix = as_text(rows.drop(columns="method").rename(columns={"score": "rater"}))
-            parts.append(f"\nTrials by the rater's score and that of {method}\n{matrix}")
+            parts.append(f"\nTrials by the rater's score and that of {method!s}\n{matrix}")
     return "\n".join(parts)
 
 

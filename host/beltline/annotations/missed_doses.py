@@ -16,7 +16,18 @@ _YES = ("yes", "y", "x", "true", "1", "sí", "ja", "oui", "checked")
 _NO = ("no", "n", "false", "0", "nein", "non", "unchecked")
 _TICKS = str.maketrans(dict.fromkeys("✓✔☑✅", "yes") | dict.fromkeys("✗✘❌☐", "no"))
 _TAKEN = (
-    *("taken", "took", "given", "administered", "completed", "complete", "done", "ok", "on time"),
+    *(
+        "taken",
+        "dose taken",
+        "took",
+        "given",
+        "administered",
+        "completed",
+        "complete",
+        "done",
+        "ok",
+        "on time",
+    ),
     *("late", "taken late", "early", "delayed", "extra", "rescue", "tomada", "tomado"),
     *("eingenommen", "genommen", "pris", "prise"),
 )
@@ -40,6 +51,11 @@ _STATUS = re.compile(r"status|state|estado|adheren|complian|outcome|intake|taken
 _HINT = re.compile(r"miss|skip|forg[eo]t|omit|refus|(not|n't|never) (tak|took|giv)|vomit", re.I)
 
 
+def _word(cell: str) -> str:
+    """A status without its reason: `Missed (asleep)` is `Missed`."""
+    return re.split(r"(?<=\w) *(?:[(,;:]| - )", cell.translate(_TICKS))[0]
+
+
 def taken(sheet: Sheet) -> NDArray[np.bool_]:
     """Which rows are doses that were taken.
 
@@ -50,14 +66,19 @@ def taken(sheet: Sheet) -> NDArray[np.bool_]:
     words = dict.fromkeys(_TAKEN, True) | dict.fromkeys(_MISSED, False)
     known = {plain(word) for word in answers | words}
     for place in sheet.unused():
-        cells = {plain(cell.translate(_TICKS)) for cell in sheet.cells(place)}
+        cells = {plain(_word(cell)) for cell in sheet.cells(place)}
         if "taken" not in sheet and _STATUS.search(plain(sheet.header[place])) and cells & known:
             sheet = sheet.with_column("taken", sheet.cells(place))
             sheet.used.add(place)
     meanings = {"taken": answers | words, "missed": {w: not a for w, a in answers.items()} | words}
     found = np.ones(len(sheet), bool)
     for key, meaning in meanings.items():
-        cells_of_key = [cell.translate(_TICKS) for cell in sheet.text(key)]
+        cells_of_key = [_word(cell) for cell in sheet.text(key)]
+        for row, cell in enumerate(cells_of_key):
+            if plain(cell) not in known and cell.lower() not in MISSING:
+                raise sheet.error(
+                    row, f"{cell!r} does not say if it was taken: write taken or missed"
+                )
         said = sheet.with_column(key, cells_of_key).choices(key, meaning)
         found &= [one is not False for one in said]
         if key == "taken" and {*said} == {True, None}:

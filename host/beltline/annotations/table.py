@@ -82,20 +82,43 @@ def open_table(
         sheet.places["time"] = sheet.places.pop("date")
     if not len(sheet):
         raise BeltlineError(f"{sheet.path.name} has no rows below its header: fill it in")
+    sheet = _with_minutes(sheet)
     if "end" not in columns:
         return sheet
     if plain(sheet.heading("time")) == "onset":
         _onsets_and_offsets(sheet)
+    if "time" in sheet and plain(sheet.heading("time_s")) == "seconds" and "end_s" not in sheet:
+        sheet.places.setdefault("duration", sheet.places.pop("time_s"))  # Beside a start.
     if "end date" in sheet and "end" not in sheet:
         sheet.places["end"] = sheet.places.pop("end date")
     return spans.with_ranges_split(sheet, "time")
 
 
+def _with_minutes(sheet: Sheet) -> Sheet:
+    """A column of whole hours as times of day, with the column of minutes if there is one."""
+    hours = sheet.text("time")
+    if plain(sheet.heading("time")) != "hour" or not all(re.fullmatch(r"\d?\d?", h) for h in hours):
+        return sheet
+    minutes = [""] * len(sheet)
+    for place in (at for at in sheet.unused() if plain(sheet.header[at]) in ("minute", "min")):
+        minutes = sheet.cells(place)
+        sheet.used.add(place)
+    if plain(sheet.heading("duration")) in ("minutes", "mins"):
+        raise BeltlineError(f"{sheet.path.name}: head its minutes minute, or duration (min)")
+    times = [hour and f"{hour}:{minute:0>2}" for hour, minute in zip(hours, minutes, strict=True)]
+    return sheet.with_column("time", times)
+
+
 def _onsets_and_offsets(sheet: Sheet) -> None:
-    """Beside `onset`, `offset` is the end. In a BIDS events file both are seconds."""
-    in_seconds = sheet.path.suffix.lower() == ".tsv" and all(
+    """Beside `onset`, `offset` is the end. Plain numbers, as in a BIDS events file, are seconds."""
+    in_seconds = "date" not in sheet and all(
         re.fullmatch(r"-?\d+(\.\d*)?", cell) for cell in sheet.text("time")
     )
+    # In a spreadsheet, 46083.5 is a date and time.
+    if sheet.path.suffix.lower() != ".tsv" and all(
+        re.fullmatch(r"[45]\d{4}\.\d+", cell) for cell in sheet.text("time")
+    ):
+        in_seconds = False
     if in_seconds:
         sheet.places.setdefault("time_s", sheet.places.pop("time"))
     for place in sheet.unused():

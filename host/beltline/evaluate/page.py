@@ -127,6 +127,7 @@ def _hourly(study: Study) -> list[Section]:
 def _over(task: Task, match: Match) -> Section:
     """For each day with a reference, its bar above the device's."""
     clock, device = Clock.of(match.result), readings(match.result)
+    said: Any
     if task is DYSKINESIA:
         name, keys = "Labels", {key: _paint_name(key) for key in _DYSKINESIA_KEYS}
         start_s = match.pairs["start_s"].to_numpy(dtype=float)

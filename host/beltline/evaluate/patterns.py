@@ -5,6 +5,7 @@ This is Figure 8 of Pérez-López et al., Sensors 16(12):2132.
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,7 @@ from beltline.util.localtime import DAY_S, Clock
 _WORST_FIRST = ("off", "intermediate", "on", "asleep")
 
 
-def diary_minutes(entries: pd.DataFrame) -> tuple[NDArray[np.float64], NDArray[np.str_]]:
+def diary_minutes(entries: pd.DataFrame) -> tuple[NDArray[np.float64], NDArray[Any]]:
     """The start of each minute that an entry covers, and its state; unknown if entries disagree."""
     said: dict[int, str] = {}
     origin_s = float(entries["start_s"].min())

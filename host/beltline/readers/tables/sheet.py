@@ -24,6 +24,7 @@ __all__ = ["Sheet", "clock_text", "plain", "read_sheet"]
 
 T = TypeVar("T")
 _REMARKS = re.compile(r"(note|comment|remark|observation|nota|comentario|bemerkung)(s|en)?")
+_FORMAT_WORD = re.compile(r"local|time|date|clock|hours?|hrs?|iso|e|g|[dmyhsjat]+", re.IGNORECASE)
 _ZONE_AFTER_TIME = re.compile(r"(?<=[\dmM.]) *[(\[]?([A-Z]{2,4}T|[A-Z]\w+/[\w/+-]+)[)\]]?$")
 
 
@@ -328,7 +329,17 @@ def read_sheet(
     sheet = Sheet(path, header, whole.places, whole.rows, whole.inferred)
     if passed_over:
         sheet.warn(f"worksheets passed over: {', '.join(passed_over)}")
+    for heading in map(sheet.heading, worksheets.TIME_KEYS):
+        for remark in re.findall(r"[(\[]([^)\]]{1,40})", heading):
+            if not _is_format(remark) and not zones.named_in(heading):
+                sheet.warn(f"the remark in the heading {heading!r} is not used: times are local")
     return sheet
+
+
+def _is_format(remark: str) -> bool:
+    """Whether a heading's remark only says how its times are written, as `hh:mm` does."""
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?i)am\W?pm", "", remark))
+    return all(_FORMAT_WORD.fullmatch(word) and word.lower() != "am" for word in words)
 
 
 def _check_header(sheet: Worksheet, columns: Columns, required: Collection[str]) -> None:

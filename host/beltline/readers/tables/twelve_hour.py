@@ -19,6 +19,8 @@ _WORDS = {
     "night": "night midnight nachts noche nuit",
 }
 _HALVES = {plain(word): half for half, words in _WORDS.items() for word in words.split()}
+_IS_PM = dict.fromkeys(("1", "yes", "y", "x", "true"), "pm")
+_IS_PM |= dict.fromkeys(("0", "no", "n", "false"), "am")
 _OWNER_KEYS = ("person", "recording", "file", WORKSHEET)
 _CURE = "add AM and PM, or use the 24-hour clock"
 
@@ -108,6 +110,9 @@ def _half_columns(sheet: Sheet, start: str, end: str) -> dict[str, list[str | No
         cells = ["" if cell.lower() in MISSING else plain(cell) for cell in sheet.cells(place)]
         words = set(cells) - {""}
         named = "ampm" in plain(sheet.header[place])
+        if plain(sheet.header[place]) in ("pm", "ispm") and words <= {*_IS_PM}:
+            cells = [_IS_PM.get(cell, "am") for cell in cells]
+            words = set(cells) if words else words
         if place in sheet.places.values() or not words:
             continue
         if named and (unknown := words - {*_HALVES}):

@@ -17,8 +17,16 @@ STATED_ZONE = "stated zone"
 """The key of the column that holds the zone in which the table says that its times are."""
 
 _HEADER_ROWS = 50
-_TIME_KEYS = ("time", "start", "end", "date")
-_ZONE_HEADINGS = ("time zone", "tz", "zone", "utc offset", "gmt offset", "offset from utc")
+TIME_KEYS = ("time", "start", "end", "date")
+_ZONE_HEADINGS: tuple[str, ...] = (
+    "time zone",
+    "tz",
+    "zone",
+    "utc offset",
+    "gmt offset",
+    "offset from utc",
+)
+_ZONE_HEADINGS += ("utc offset min", "utc offset minutes", "utc offset h", "utc offset hours")
 _NOT_DATA = re.compile(
     r"example|template|instruction|^sample$|^demo\b|\b(copy|old|backup|draft)\b|ejemplo|beispiel|"
     r"exemple|plantilla|vorlage",
@@ -108,7 +116,7 @@ def choose(
 
 def with_context(sheet: Worksheet, columns: Columns) -> Worksheet:
     """Make columns of what the worksheet says outside its rows: its date, and its zone."""
-    keys = [key for key in _TIME_KEYS if key in sheet.places]
+    keys = [key for key in TIME_KEYS if key in sheet.places]
     if not keys or not sheet.rows:
         return sheet
     days = sheet.text("date")
@@ -127,6 +135,8 @@ def with_context(sheet: Worksheet, columns: Columns) -> Worksheet:
         sheet.put(STATED_ZONE, [*named] * len(sheet.rows))
     elif STATED_ZONE in sheet.places:
         cells = sheet.text(STATED_ZONE)
+        if "min" in sheet.header[sheet.places[STATED_ZONE]].lower():
+            cells = [re.sub(r"^([-+]?)(\d{1,3})(\.0)?$", _minutes_as_offset, c) for c in cells]
         for row in range(1, len(cells)):
             cells[row] = cells[row] or cells[row - 1]
         sheet.put(STATED_ZONE, cells)
@@ -157,6 +167,10 @@ def joined(sheets: list[Worksheet]) -> Worksheet:
         [],
         {WORKSHEET: ", ".join(sheet.name for sheet in sheets)},
     )
+
+
+def _minutes_as_offset(found: re.Match[str]) -> str:
+    return f"{found[1] or '+'}{int(found[2]) // 60:02}:{int(found[2]) % 60:02}"
 
 
 def _fit(places: dict[str, int], required: Collection[str]) -> tuple[int, int]:
