@@ -10,6 +10,7 @@
 #define BL_LOG_KINDS 16U /* the kinds below this can be rate-limited */
 #define BL_CAPTURE_BLOCKS 10U
 #define BL_NAME_BYTES 10U
+#define BL_HELD_MINUTES 9U /* the tenth completes a period */
 
 typedef struct {
     bl_parser parser;
@@ -71,6 +72,14 @@ typedef struct {
     bool start_logged;
 } bl_recorder;
 
+/* Unworn minutes that are not stored yet. See shelf.h. */
+typedef struct {
+    bl_unworn periods;  /* whole ten-minute periods */
+    uint16_t allowance; /* unworn minutes that are still to be stored singly */
+    uint8_t held;       /* minutes of the period after those */
+    uint8_t minutes[BL_HELD_MINUTES][BL_MINUTE_BYTES];
+} bl_shelf;
+
 typedef struct {
     int64_t last_request_ns;
     uint32_t outputs;
@@ -107,6 +116,7 @@ typedef struct {
     bl_store store;
     bl_journal journal;
     bl_recorder recorder;
+    bl_shelf shelf;
     bl_test test;
     bl_session sessions[BL_LINKS];
     bl_keys keys;

@@ -133,8 +133,8 @@ void bl_capture_samples(bl_app *app, const int16_t *xyz, uint32_t count) {
     }
 }
 
-void bl_capture_minute(bl_app *app, bool stored) {
-    const bl_raw_minute minute = {stored ? app->store.diary.end - 1U : UINT32_MAX};
+void bl_capture_minute(bl_app *app, uint32_t record) {
+    const bl_raw_minute minute = {record};
     bl_capture_log(app, BL_ENTRY_MINUTE, &bl_raw_minute_layout, &minute);
     app->capture.mid_minute = false;
 }

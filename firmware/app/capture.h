@@ -22,8 +22,10 @@ void bl_capture_header(const bl_app *app, uint8_t block[BL_BLOCK_BYTES]);
 /* Logs a BL_ENTRY_*, before the call that it describes. `layout` is NULL if it has no body. */
 void bl_capture_log(bl_app *app, uint8_t kind, const bl_layout *layout, const void *body);
 void bl_capture_samples(bl_app *app, const int16_t *xyz, uint32_t count);
-/* The core has reported a minute, which is the newest record if it was `stored`. */
-void bl_capture_minute(bl_app *app, bool stored);
+/* The core has reported a minute. `record` is its number in the diary, or one of these. */
+#define BL_MINUTE_DROPPED 0xFFFFFFFFU
+#define BL_MINUTE_HELD 0xFFFFFFFEU /* see shelf.h */
+void bl_capture_minute(bl_app *app, uint32_t record);
 /* The core has been cleared. */
 void bl_capture_reset(bl_app *app);
 /* Logs the state that the core keeps between minutes, unless the stream began in this minute.

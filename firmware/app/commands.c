@@ -5,11 +5,14 @@
 #include "journal.h"
 #include "recorder.h"
 #include "secure.h"
+#include "shelf.h"
 #include "test_mode.h"
 
 #define YEAR_2000_MS 946684800000U
 #define YEAR_2097_MS 4007836800000U
 #define LARGEST_PASSKEY 999999U
+
+_Static_assert(BL_RECORD_HEAD_BYTES + BL_ZONE_BYTES <= BL_RECORD_BYTES, "half a zone fits");
 
 static uint8_t save(bl_app *app, const bl_settings *settings) {
     return bl_store_save(&app->store, settings) ? 0 : BL_ERROR_FLASH_FAILED;
@@ -40,8 +43,23 @@ static uint8_t begin_study(bl_app *app, bl_settings *settings) {
     return 0;
 }
 
+/* A zone holds from when it was set, so the diary keeps the one that it replaces. */
+static void log_former_zone(bl_app *app, const uint8_t *former) {
+    const uint8_t *present = app->store.settings.zone;
+    bool changed = false;
+    for (uint32_t i = 0; i < sizeof app->store.settings.zone; i++) {
+        changed = changed || former[i] != present[i];
+    }
+    for (uint8_t half = 0; changed && half < 2U; half++) {
+        bl_zone zone = {.time_ms = bl_journal_now_ms(app), .half = half};
+        bl_copy_bytes(zone.name, &former[half * sizeof zone.name], sizeof zone.name);
+        (void)bl_journal_add(app, BL_RECORD_ZONE, &bl_zone_layout, &zone);
+    }
+}
+
 uint8_t bl_command_set_up(bl_app *app, const bl_set_up_message *message) {
     const bool same_study = message->study == app->store.settings.study;
+    bl_shelf_store(app);
     if (!same_study && message->force == 0 && bl_store_holds_unsaved(&app->store)) {
         return BL_ERROR_NOT_DOWNLOADED;
     }
@@ -61,7 +79,10 @@ uint8_t bl_command_set_up(bl_app *app, const bl_set_up_message *message) {
         bl_copy_bytes(settings.pseudonym, message->pseudonym, sizeof settings.pseudonym);
         return begin_study(app, &settings);
     }
+    uint8_t former_zone[sizeof settings.zone];
+    bl_copy_bytes(former_zone, app->store.settings.zone, sizeof former_zone);
     const uint8_t error = save(app, &settings);
+    log_former_zone(app, former_zone);
     app->core.tuning.set_q8 = app->store.settings.tuning.set_q8;
     bl_card_set_up(app, true);
     return error;

@@ -6,6 +6,7 @@
 #include "packing.h"
 #include "recorder.h"
 #include "secure.h"
+#include "shelf.h"
 #include "test_mode.h"
 #include "wearer.h"
 
@@ -141,6 +142,7 @@ static void dispatch(bl_app *app, bl_link link, const bl_frame *frame, const bl_
     uint32_t value = 0;
     switch (frame->head.type) {
     case BL_MESSAGE_GET_INFO:
+        bl_shelf_store(app); /* so that a download gets every minute */
         send_info(app, link, tag);
         return;
     case BL_MESSAGE_READ:

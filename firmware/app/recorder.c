@@ -2,16 +2,26 @@
 
 #include "capture.h"
 #include "journal.h"
+#include "shelf.h"
 
 #include <stddef.h>
 
 #define SAVE_EVERY_MINUTES 10U
 
+/* Returns the record's number, BL_MINUTE_HELD or BL_MINUTE_DROPPED. */
+static uint32_t store_minute(bl_app *app, const bl_minute *minute) {
+    if (bl_shelf_hold(app, minute)) {
+        return BL_MINUTE_HELD;
+    }
+    const bool stored = bl_journal_add(app, BL_RECORD_MINUTE, &bl_minute_layout, minute);
+    return stored ? app->store.diary.end - 1U : BL_MINUTE_DROPPED;
+}
+
 static void on_event(void *context, bl_event_kind kind, const void *event, uint32_t size) {
     bl_app *app = context;
     (void)size;
     if (kind == BL_EVENT_MINUTE) {
-        bl_capture_minute(app, bl_journal_add(app, BL_RECORD_MINUTE, &bl_minute_layout, event));
+        bl_capture_minute(app, store_minute(app, event));
         app->recorder.unsaved_minutes++;
         app->recorder.minute_ended = true;
     } else if (kind == BL_EVENT_GAIT) {
@@ -57,6 +67,7 @@ void bl_recorder_reset(bl_app *app) {
     app->core.tuning = app->store.settings.tuning;
     app->core.motor.levels = app->store.settings.levels;
     app->recorder.running = false;
+    bl_shelf_clear(app);
     bl_capture_reset(app);
 }
 
@@ -74,6 +85,7 @@ void bl_recorder_close(bl_app *app) {
         bl_recorder_break(app);
         bl_capture_log(app, BL_ENTRY_FINISH, NULL, NULL);
         bl_core_finish(&app->core);
+        bl_shelf_store(app);
         save_tuning(app);
     }
 }
@@ -102,6 +114,7 @@ bool bl_recorder_set_clock(bl_app *app, uint64_t utc_ms) {
         return false;
     }
     bl_recorder_break(app);
+    bl_shelf_store(app);
     if (was_unset && !app->test.active) {
         /* The open minute, and the smoothing of those before it, belong to the old clock. */
         bl_recorder_close(app);

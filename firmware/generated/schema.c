@@ -96,6 +96,19 @@ static const bl_field event_fields[] = {
 };
 const bl_layout bl_event_layout = {event_fields, 5, 23, sizeof(bl_event)};
 
+static const bl_field unworn_fields[] = {
+    BL_MEMBER(bl_unworn, minute, 32, 1),
+    BL_MEMBER(bl_unworn, minutes, 16, 1),
+};
+const bl_layout bl_unworn_layout = {unworn_fields, 2, 6, sizeof(bl_unworn)};
+
+static const bl_field zone_fields[] = {
+    BL_MEMBER(bl_zone, time_ms, 48, 1),
+    BL_MEMBER(bl_zone, half, 8, 1),
+    BL_MEMBER(bl_zone, name, 8, 20),
+};
+const bl_layout bl_zone_layout = {zone_fields, 3, 27, sizeof(bl_zone)};
+
 static const bl_field tuning_fields[] = {
     BL_MEMBER(bl_tuning, upright, 32, 3),
     BL_MEMBER(bl_tuning, histogram, 16, 26),

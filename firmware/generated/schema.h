@@ -32,6 +32,8 @@ enum {
     BL_RECORD_EVENT = 4,
     BL_RECORD_GAIT = 5,
     BL_RECORD_MOTOR_STATE = 6,
+    BL_RECORD_UNWORN = 8,
+    BL_RECORD_ZONE = 11,
     BL_RECORD_MARK = 9,
 };
 
@@ -246,6 +248,23 @@ typedef struct {
 #define BL_EVENT_BYTES 23U
 extern const bl_layout bl_event_layout;
 
+/* Whole minutes in a row in which the belt was not worn. They have no `minute` records. */
+typedef struct {
+    uint32_t minute; /* The first, on the belt's clock. It is a multiple of ten */
+    uint16_t minutes; /* How many: a multiple of ten, up to 120 */
+} bl_unworn;
+#define BL_UNWORN_BYTES 6U
+extern const bl_layout bl_unworn_layout;
+
+/* The zone was changed. Two records in a row name the zone that held until then. */
+typedef struct {
+    uint64_t time_ms; /* On the belt's clock */
+    uint8_t half; /* 0 in the first record, 1 in the second */
+    uint8_t name[20]; /* That half of `settings.zone` */
+} bl_zone;
+#define BL_ZONE_BYTES 27U
+extern const bl_layout bl_zone_layout;
+
 /* What the core learns about its wearer. */
 #define BL_TUNING_BYTES 68U
 extern const bl_layout bl_tuning_layout;
@@ -343,7 +362,7 @@ extern const bl_layout bl_raw_stamp_layout;
 
 /* Marks the point at which the core produced a minute record. */
 typedef struct {
-    uint32_t record; /* The record's number; all ones if it could not be stored */
+    uint32_t record; /* The record's number; all ones if it could not be stored, and one less than that if it was held back for an `unworn` record */
 } bl_raw_minute;
 #define BL_RAW_MINUTE_BYTES 4U
 extern const bl_layout bl_raw_minute_layout;
