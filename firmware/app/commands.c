@@ -11,6 +11,8 @@
 #define YEAR_2000_MS 946684800000U
 #define YEAR_2097_MS 4007836800000U
 #define LARGEST_PASSKEY 999999U
+#define LEAST_HEIGHT_MM 1000U
+#define MOST_HEIGHT_MM 2300U
 
 _Static_assert(BL_RECORD_HEAD_BYTES + BL_ZONE_BYTES <= BL_RECORD_BYTES, "half a zone fits");
 
@@ -73,6 +75,7 @@ uint8_t bl_command_set_up(bl_app *app, const bl_set_up_message *message) {
     settings.options = message->options;
     settings.tuning = same_study ? app->core.tuning : (bl_tuning){0};
     settings.levels = same_study ? app->core.motor.levels : (bl_levels){0};
+    settings.height_mm = same_study ? settings.height_mm : 0U;
     settings.tuning.set_q8 = message->threshold_q8;
     bl_copy_bytes(settings.zone, message->zone, sizeof settings.zone);
     if (!same_study) {
@@ -91,6 +94,21 @@ uint8_t bl_command_set_up(bl_app *app, const bl_set_up_message *message) {
 uint8_t bl_command_erase(bl_app *app, const bl_erase_message *message) {
     const bl_set_up_message blank = {.study = message->study, .force = message->force};
     return bl_command_set_up(app, &blank);
+}
+
+uint8_t bl_command_set_height(bl_app *app, const bl_set_height_message *message) {
+    bl_settings settings = app->store.settings;
+    if (message->study != settings.study) {
+        return BL_ERROR_OTHER_STUDY;
+    }
+    if (message->height_mm < LEAST_HEIGHT_MM || message->height_mm > MOST_HEIGHT_MM) {
+        return BL_ERROR_BAD_VALUE;
+    }
+    if (!bl_journal_event(app, BL_LOG_HEIGHT, message->height_mm, 0, 0)) {
+        return bl_journal_is_full(app) ? BL_ERROR_STORE_FULL : BL_ERROR_FLASH_FAILED;
+    }
+    settings.height_mm = message->height_mm;
+    return save(app, &settings);
 }
 
 uint8_t bl_command_set_passkey(bl_app *app, bl_link link, const bl_set_passkey_message *message) {

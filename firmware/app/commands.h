@@ -7,6 +7,7 @@
 uint8_t bl_command_set_clock(bl_app *app, const bl_set_clock_message *message);
 uint8_t bl_command_set_up(bl_app *app, const bl_set_up_message *message);
 uint8_t bl_command_erase(bl_app *app, const bl_erase_message *message);
+uint8_t bl_command_set_height(bl_app *app, const bl_set_height_message *message);
 uint8_t bl_command_set_passkey(bl_app *app, bl_link link, const bl_set_passkey_message *message);
 uint8_t bl_command_set_key(bl_app *app, bl_link link, const bl_set_key_message *message);
 uint8_t bl_command_acknowledge(bl_app *app, const bl_acknowledge_message *message);

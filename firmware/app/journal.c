@@ -4,6 +4,8 @@
 
 _Static_assert(BL_RECORD_HEAD_BYTES + BL_MINUTE_BYTES <= BL_RECORD_BYTES, "a minute fits");
 _Static_assert(BL_RECORD_HEAD_BYTES + BL_FREEZE_BYTES <= BL_RECORD_BYTES, "a freeze fits");
+_Static_assert(BL_RECORD_HEAD_BYTES + BL_GAIT_BYTES <= BL_RECORD_BYTES, "a minute's gait fits");
+_Static_assert(BL_RECORD_HEAD_BYTES + BL_FALL_BYTES <= BL_RECORD_BYTES, "a fall fits");
 _Static_assert(BL_RECORD_HEAD_BYTES + BL_DOSE_BYTES <= BL_RECORD_BYTES, "a dose fits");
 _Static_assert(BL_RECORD_HEAD_BYTES + BL_EVENT_BYTES <= BL_RECORD_BYTES, "an event fits");
 

@@ -161,6 +161,9 @@ static void dispatch(bl_app *app, bl_link link, const bl_frame *frame, const bl_
     case BL_MESSAGE_ERASE:
         error = bl_command_erase(app, &body->erase);
         break;
+    case BL_MESSAGE_SET_HEIGHT:
+        error = bl_command_set_height(app, &body->set_height);
+        break;
     case BL_MESSAGE_SET_PASSKEY:
         error = bl_command_set_passkey(app, link, &body->set_passkey);
         if (error == 0 && !bl_secure_is_keyed(app)) {

@@ -28,6 +28,8 @@ static void on_event(void *context, bl_event_kind kind, const void *event, uint3
         (void)bl_journal_add(app, BL_RECORD_GAIT, &bl_gait_layout, event);
     } else if (kind == BL_EVENT_FREEZE) {
         (void)bl_journal_add(app, BL_RECORD_FREEZE, &bl_freeze_layout, event);
+    } else if (kind == BL_EVENT_FALL) {
+        (void)bl_journal_add(app, BL_RECORD_FALL, &bl_fall_layout, event);
     }
 }
 
@@ -58,7 +60,9 @@ static void begin_run(bl_app *app) {
     recorder->running = bl_core_start(&app->core, recorder->next_ns, recorder->period_ns);
     if (recorder->running && !recorder->start_logged) {
         recorder->start_logged = true;
-        (void)bl_journal_event(app, BL_LOG_RECORDING, 0, 0, (uint64_t)recorder->next_ns);
+        const uint32_t detectors = app->model->falls == NULL ? 0U : (uint32_t)BL_DETECTOR_FALLS;
+        (void)bl_journal_event(app, BL_LOG_RECORDING, detectors, app->store.settings.height_mm,
+                               (uint64_t)recorder->next_ns);
     }
 }
 

@@ -171,8 +171,8 @@ typedef struct {
     uint16_t surge_log_q8;   /* horizontal excursion with each step: geometric mean */
     int16_t similarity_q8;   /* mean correlation of a stride with the one before */
     uint8_t strides;
-    uint8_t reserved[10]; /* zeros */
-    uint8_t padding;      /* 0; not stored */
+    uint8_t reserved[2]; /* zeros */
+    uint8_t padding;     /* 0; not stored */
     /* The strides that give the walking speed: those of shorter bouts, and of longer (bouts.h). */
     uint16_t shorter_root;       /* 9 bits: the mean square root of their excursions */
     uint16_t shorter_samples_q2; /* 9 bits: their mean time, in quarters of a sample */

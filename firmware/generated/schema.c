@@ -51,9 +51,17 @@ static const bl_field gait_fields[] = {
     BL_MEMBER(bl_gait_minute, surge_log_q8, 16, 1),
     BL_MEMBER(bl_gait_minute, similarity_q8, 16, 1),
     BL_MEMBER(bl_gait_minute, strides, 8, 1),
-    BL_MEMBER(bl_gait_minute, reserved, 8, 10),
+    BL_MEMBER(bl_gait_minute, reserved, 8, 2),
+    BL_MEMBER(bl_gait_minute, shorter_root, 9, 1),
+    BL_MEMBER(bl_gait_minute, shorter_samples_q2, 9, 1),
+    BL_MEMBER(bl_gait_minute, shorter_strides, 7, 1),
+    BL_MEMBER(bl_gait_minute, shorter_cv_q2, 7, 1),
+    BL_MEMBER(bl_gait_minute, longer_root, 9, 1),
+    BL_MEMBER(bl_gait_minute, longer_samples_q2, 9, 1),
+    BL_MEMBER(bl_gait_minute, longer_strides, 7, 1),
+    BL_MEMBER(bl_gait_minute, longer_cv_q2, 7, 1),
 };
-const bl_layout bl_gait_layout = {gait_fields, 9, 27, sizeof(bl_gait_minute)};
+const bl_layout bl_gait_layout = {gait_fields, 17, 27, sizeof(bl_gait_minute)};
 
 static const bl_field motor_state_fields[] = {
     BL_MEMBER(bl_motor_state, time_ms, 48, 1),
@@ -70,6 +78,14 @@ static const bl_field freeze_fields[] = {
     BL_MEMBER(bl_span, value, 32, 1),
 };
 const bl_layout bl_freeze_layout = {freeze_fields, 3, 16, sizeof(bl_span)};
+
+static const bl_field fall_fields[] = {
+    BL_MEMBER(bl_fall, time_ns, 64, 1),
+    BL_MEMBER(bl_fall, down_ms, 32, 1),
+    BL_MEMBER(bl_fall, peak, 16, 1),
+    BL_MEMBER(bl_fall, outcome, 8, 1),
+};
+const bl_layout bl_fall_layout = {fall_fields, 4, 15, sizeof(bl_fall)};
 
 static const bl_field dose_fields[] = {
     BL_MEMBER(bl_dose, time_ms, 48, 1),
@@ -141,7 +157,7 @@ static const bl_field settings_fields[] = {
     BL_MEMBER(bl_settings, tuning.reserved, 16, 1),
     BL_MEMBER(bl_settings, pseudonym, 8, 32),
     BL_MEMBER(bl_settings, zone, 8, 40),
-    BL_MEMBER(bl_settings, reserved_start, 8, 2),
+    BL_MEMBER(bl_settings, height_mm, 16, 1),
     BL_MEMBER(bl_settings, levels.off_q8, 16, 1),
     BL_MEMBER(bl_settings, levels.on_q8, 16, 1),
     BL_MEMBER(bl_settings, levels.variance_q16, 16, 1),
@@ -297,6 +313,12 @@ static const bl_field mark_dose_fields[] = {
 };
 const bl_layout bl_mark_dose_layout = {mark_dose_fields, 2, 21, sizeof(bl_mark_dose_message)};
 
+static const bl_field set_height_fields[] = {
+    BL_MEMBER(bl_set_height_message, study, 64, 1),
+    BL_MEMBER(bl_set_height_message, height_mm, 16, 1),
+};
+const bl_layout bl_set_height_layout = {set_height_fields, 2, 10, sizeof(bl_set_height_message)};
+
 static const bl_field test_begin_fields[] = {
     BL_MEMBER(bl_test_begin_message, trace, 8, 1),
     BL_MEMBER(bl_test_begin_message, tuning.upright, 32, 3),
@@ -425,6 +447,7 @@ const bl_request_rule bl_request_rules[BL_REQUEST_RULES] = {
     {&bl_set_live_layout, BL_MESSAGE_SET_LIVE, false},
     {&bl_mark_dose_layout, BL_MESSAGE_MARK_DOSE, true},
     {NULL, BL_MESSAGE_SELF_TEST, false},
+    {&bl_set_height_layout, BL_MESSAGE_SET_HEIGHT, false},
     {&bl_test_begin_layout, BL_MESSAGE_TEST_BEGIN, false},
     {&bl_test_start_layout, BL_MESSAGE_TEST_START, false},
     {NULL, BL_MESSAGE_TEST_PUSH, false},

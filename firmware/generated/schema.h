@@ -32,9 +32,10 @@ enum {
     BL_RECORD_EVENT = 4,
     BL_RECORD_GAIT = 5,
     BL_RECORD_MOTOR_STATE = 6,
+    BL_RECORD_FALL = 7,
     BL_RECORD_UNWORN = 8,
-    BL_RECORD_ZONE = 11,
     BL_RECORD_MARK = 9,
+    BL_RECORD_ZONE = 11,
 };
 
 enum {
@@ -63,9 +64,14 @@ enum {
     BL_LOG_CLOCK_FAULT = 14,
     BL_LOG_GAUGE_FAULT = 15,
     BL_LOG_RECORDING = 16,
+    BL_LOG_HEIGHT = 17,
     BL_LOG_LINK_REFUSED = 23,
     BL_LOG_KEY_CHANGED = 24,
     BL_LOG_RANDOM_FAULT = 25,
+};
+
+enum {
+    BL_DETECTOR_FALLS = 1,
 };
 
 enum {
@@ -160,6 +166,7 @@ enum {
     BL_MESSAGE_SET_LIVE = 8,
     BL_MESSAGE_MARK_DOSE = 9,
     BL_MESSAGE_SELF_TEST = 10,
+    BL_MESSAGE_SET_HEIGHT = 11,
     BL_MESSAGE_TEST_BEGIN = 16,
     BL_MESSAGE_TEST_START = 17,
     BL_MESSAGE_TEST_PUSH = 18,
@@ -198,7 +205,7 @@ extern const bl_layout bl_record_head_layout;
 #define BL_MINUTE_BYTES 27U
 extern const bl_layout bl_minute_layout;
 
-/* The gait of one clock minute. It follows the `minute` record if one stride followed another. */
+/* The gait of one clock minute. It follows the `minute` record if one stride followed another, or a bout was classed. */
 #define BL_GAIT_BYTES 27U
 extern const bl_layout bl_gait_layout;
 
@@ -216,6 +223,10 @@ extern const bl_layout bl_motor_state_layout;
 /* One freezing episode. */
 #define BL_FREEZE_BYTES 16U
 extern const bl_layout bl_freeze_layout;
+
+/* A fall. It is stored at once, and again with the same `time_ns` when the time down is known. */
+#define BL_FALL_BYTES 15U
+extern const bl_layout bl_fall_layout;
 
 /* A dose mark. */
 typedef struct {
@@ -286,7 +297,7 @@ typedef struct {
     bl_tuning tuning; /* What the belt has learnt about its wearer */
     uint8_t pseudonym[32]; /* The wearer */
     uint8_t zone[40]; /* An IANA name, or an offset as +01:00 */
-    uint8_t reserved_start[2]; /* Zeros */
+    uint16_t height_mm; /* The wearer's height, or 0 */
     bl_levels levels; /* The wearer's ON and OFF */
     uint8_t reserved[6]; /* Zeros */
     uint8_t keyed; /* 1 once the belt has had a key, so that losing the key does not bring back pairing */
@@ -467,6 +478,14 @@ typedef struct {
 #define BL_MARK_DOSE_BYTES 21U
 extern const bl_layout bl_mark_dose_layout;
 
+/* Sets the wearer's height, and logs it. A new study clears it. */
+typedef struct {
+    uint64_t study; /* From `info` */
+    uint16_t height_mm; /* 1,000 to 2,300 */
+} bl_set_height_message;
+#define BL_SET_HEIGHT_BYTES 10U
+extern const bl_layout bl_set_height_layout;
+
 /* Pauses recording and resets the core for a test over this link. Each later step's tag is one more than the last. */
 typedef struct {
     uint8_t trace; /* 1 also returns the 40 Hz samples and the spectra */
@@ -621,6 +640,7 @@ typedef union {
     bl_acknowledge_message acknowledge;
     bl_set_live_message set_live;
     bl_mark_dose_message mark_dose;
+    bl_set_height_message set_height;
     bl_test_begin_message test_begin;
     bl_test_start_message test_start;
     bl_test_stamp_message test_stamp;
@@ -635,7 +655,7 @@ typedef struct {
     uint8_t type;
     bool wearer; /* a wearer's key may send it */
 } bl_request_rule;
-#define BL_REQUEST_RULES 22U
+#define BL_REQUEST_RULES 23U
 extern const bl_request_rule bl_request_rules[BL_REQUEST_RULES];
 
 #endif

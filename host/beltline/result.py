@@ -34,6 +34,9 @@ COLUMNS: dict[str, dict[str, str]] = {
         "start_s": "A contact of one foot",
         "end_s": "The next contact of that foot",
         "fluency": "The stride's spectrum summed over (0, 10] Hz, m/s²",
+        "excursion_mm": "How far the trunk rises and falls with each step",
+        "length_m": "The stride's length, estimated from that; empty without a height",
+        "speed_m_s": "Its length over its time; empty without a height",
     },
     "gait_speed": {
         "start_s": "Start of the minute in which the strides were counted",

@@ -67,6 +67,11 @@ def line(record: Record, zone: str, method: str = "paper") -> str:
             text = f"motor state: {_state(state, fields['paper'])}{f'; {reason}' * bool(reason)}"
         case "freeze":
             text = f"freeze of {fields['length_ms'] / 1000:.0f} s"
+        case "fall":
+            text = f"fall of {fields['peak'] / events.COUNTS_PER_G:.1f} g"
+            if fields["outcome"] != events.STILL_DOWN:
+                least = "at least " * (fields["outcome"] != events.GOT_UP)
+                text = f"down for {least}{fields['down_ms'] / 1000:.0f} s after that fall"
         case "dose":
             text = f"dose {fields['label']}".rstrip()
         case "mark":

@@ -15,6 +15,7 @@ from beltline.device.secure import SecureLink
 from beltline.device.transport import Transport
 from beltline.errors import BeltlineError
 from beltline.schema import ENUMS, MESSAGES
+from beltline.util.height import check_height
 
 if TYPE_CHECKING:
     from beltline.engine.events import Events
@@ -127,6 +128,27 @@ class Belt:
         self._ask("set_up", **settings)
         if set_clock:
             self.correct_clock()
+
+    def set_height(self, height_m: float) -> None:
+        """Give the present wearer's height, which then holds for the whole diary.
+
+        Args:
+            height_m: From 1 to 2.3.
+
+        Raises:
+            BeltlineError: If it is not plausible, the diary is full, or the firmware is too old.
+        """
+        if (metres := check_height(height_m)) is None:
+            raise BeltlineError("the height is missing: give it in metres, such as 1.75")
+        try:
+            self._ask("set_height", study=self.info().study, height_mm=round(1000 * metres))
+        except Refused as refusal:
+            if refusal.code != "unknown_message":
+                raise
+            raise BeltlineError(
+                "the belt's firmware measures no stride length, so it takes no height: "
+                "`beltline flash` updates it"
+            ) from None
 
     def erase(self, *, force: bool = False) -> None:
         """Erase the diary, the tuning and the study's settings. The passkey stays."""

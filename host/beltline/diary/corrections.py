@@ -16,10 +16,11 @@ from beltline.diary.utc_times import Run
 from beltline.engine.events import END_OF_TIME_NS, MINUTE_NS
 from beltline.errors import BeltlineError
 from beltline.summary.formatting import moment
+from beltline.util.height import check_height
 from beltline.util.text import counted
 from beltline.util.zones import zone_of
 
-__all__ = ["Correction", "add", "by_neighbour", "by_time", "undo", "zone"]
+__all__ = ["Correction", "add", "by_neighbour", "by_time", "set_height", "undo", "zone"]
 
 _WRITTEN_WITHIN_NS = 30 * MINUTE_NS  # How far out a time that a wearer wrote down may be.
 
@@ -127,6 +128,21 @@ def zone(name: str, since: datetime | None = None) -> Correction:
         return Correction("zone", 0, 0, f"The zone was {name} from the start", name)
     text = f"The zone was {name} from {moment(since)} ({since.tzinfo})"
     return Correction("zone", 0, max(0, round(since.timestamp()) * 10**9), text, name)
+
+
+def set_height(path: str | Path, height_m: float | None) -> None:
+    """Store the wearer's height as a correction, unless it is None or the diary has it already.
+
+    Raises:
+        BeltlineError: If it is not plausible.
+
+    Example:
+        >>> corrections.set_height("study/P07", 1.68)
+    """
+    if (metres := check_height(height_m)) is not None and (found := read(path)).height_m != metres:
+        last = found.records[-1].number if found.records else 0
+        text = f"The wearer's height is {metres:.2f} m"
+        add(path, Correction("height", last, 0, text, height_m=metres))
 
 
 def zone_near(diary: Diary, run: int | None = None) -> tzinfo:

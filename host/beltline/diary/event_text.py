@@ -57,6 +57,8 @@ def detail(event: Record) -> str:
             return "it was unset" if event.era else f"it was {clock_error(-step_ns(event) / 1e9)}"
         case "battery":
             return f"{value}%, {more / 1000:.2f} V"
+        case "height":
+            return f"{value / 1000:.2f} m"
         case "link_refused":
             return f"wrong keys: {value:,}; connections that proved no key: {more:,}"
         case "store_resumed":

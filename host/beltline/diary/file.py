@@ -44,6 +44,7 @@ _CORRECTIONS = """CREATE TABLE IF NOT EXISTS corrections (
     text TEXT NOT NULL,
     zone TEXT NOT NULL,
     made TEXT NOT NULL,
+    height_m REAL NOT NULL,
     undone TEXT
 )"""
 _FORMER_ZONES = (
@@ -86,25 +87,28 @@ class Study:
 
 @dataclass(frozen=True)
 class Correction:
-    """What a user knows about a diary's times, and the belt did not.
+    """What a user knows about a diary's times or its wearer, and the belt did not.
 
     Attributes:
-        kind: `clock` or `zone`.
-        record: For a clock, the number of any record made on it.
+        kind: `clock`, `zone` or `height`.
+        record: For a clock, the number of any record made on it. For a height, that of the
+            diary's last record, so that a height which the belt is given later replaces it.
         value_ns: For a clock, UTC minus its reading. For a zone, the UTC time from which it holds.
         text: What the report says of it.
         zone: The zone's name.
         made: When it was stored, in ISO 8601.
         number: From 1, once it is stored.
+        height_m: The wearer's height.
     """
 
-    kind: Literal["clock", "zone"]
+    kind: Literal["clock", "zone", "height"]
     record: int
     value_ns: int
     text: str
     zone: str = ""
     made: str = ""
     number: int = 0
+    height_m: float = 0.0
 
 
 _STUDY_COLUMNS = [field.name for field in fields(Study)]
@@ -172,7 +176,7 @@ class DiaryFile:
         for version, *row in rows:
             if version != _CORRECTION_VERSION:
                 raise BeltlineError(f"{self.path} has a newer kind of correction: upgrade Beltline")
-            if [type(cell) for cell in row] != [str, int, int, str, str, str, int]:
+            if [type(cell) for cell in row] != [str, int, int, str, str, str, int, float]:
                 raise self._damaged("a correction is not as it was stored")
         return [Correction(*row[1:]) for row in rows]
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import tzinfo
 from typing import Any
 
+from beltline.analysis.stride_length import with_height
 from beltline.device import Record
 from beltline.diary import tables, zone_history
 from beltline.diary.results import Diary
@@ -78,6 +79,9 @@ def join(
         threshold=threshold or (set_up[-1] if set_up else None),
         model=model,
     )
+    # A diary that several wearers share does not say whose height it holds.
+    heights_m = (part.diary.height_m for part in reversed(parts) if part.untimed)
+    result = with_height(result, next(filter(None, heights_m), None))
     warnings = [
         f"belt {one.study.serial}: {text}" for one in diaries for text in one.warnings(model)
     ]

@@ -10,10 +10,11 @@ from typing import Any
 import pandas as pd
 
 from beltline import outputs
+from beltline.analysis.stride_length import with_height
 from beltline.analysis.tables import from_minutes, method_of
 from beltline.annotations import Calibration, calibrated
 from beltline.device import Record
-from beltline.diary import tables, unworn, warning_text, zone_history
+from beltline.diary import height, tables, unworn, warning_text, zone_history
 from beltline.diary.file import FILE_NAME, Correction, DiaryFile, Study
 from beltline.diary.folder import STALE_FILE
 from beltline.diary.utc_times import Run, Timed, on_utc, place, time_ns
@@ -72,7 +73,7 @@ class Diary:
             model=model,
             method=method,
         )
-        warnings = self.warnings(model)
+        result, warnings = with_height(result, self.height_m), self.warnings(model)
         if tz is None and not (self.study.zone and find_zone(self.study.zone)):
             cause = f"{self.study.zone!r} is unknown here" if self.study.zone else "is not set"
             if not any(one.kind == "zone" for one in self.corrections):
@@ -161,6 +162,11 @@ class Diary:
         """The wearer's time zones, with the corrections applied."""
         own = zone_history.of_belt(self.timed, self.study.zone, self.former_zones)
         return zone_history.corrected(own, self.corrections)
+
+    @cached_property
+    def height_m(self) -> float | None:
+        """The wearer's height, if the belt or a correction gives it."""
+        return height.last_given_m(self.records, self.corrections)
 
     def about(self, model: Model) -> dict[str, Any]:
         """What `Result.about` says of the belt, when that model judges its minutes."""

@@ -12,6 +12,7 @@ from beltline.analysis.tables import from_minutes
 from beltline.device import Record
 from beltline.device.records import RECORD_BYTES
 from beltline.diary import event_text, marks, zone_history
+from beltline.diary.falls import add_falls
 from beltline.diary.utc_times import MS_NS, Timed, logged, minute_of
 from beltline.diary.zone_history import Zones
 from beltline.engine import events
@@ -86,6 +87,7 @@ def judge(
         about=result.about | zone_history.about(zones, origin_ns),
         warnings=[*[twice] * bool(doubled), *result.warnings],
     )
+    result = add_falls(result, timed, minutes, origin_ns or 0, model)
     return rejudged(result) if doses else result
 
 

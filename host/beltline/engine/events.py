@@ -62,7 +62,7 @@ GAIT = _record(
     ("<u2", "stride_ms fluency_log_q8 rise_log_q8 rocking_log_q8 surge_log_q8"),
     ("<i2", "similarity_q8"),
     ("u1", "strides"),
-    ("(10,)u1", "reserved"),
+    ("(2,)u1", "reserved"),
     ("u1", "padding"),
     ("<u2", "shorter_root shorter_samples_q2"),
     ("u1", "shorter_strides shorter_cv_q2"),

@@ -10,7 +10,9 @@ from beltline.result import COLUMNS, Result
 from beltline.summary import DAY_COLUMNS, days
 from beltline.util.localtime import Clock
 
-DIARY_TABLES = ("periods", "minutes", "walks", "freezes", "doses", "feelings", "events")
+DIARY_TABLES = (
+    "periods", "minutes", "walks", "gait_speed", "freezes", "falls", "doses", "feelings", "events",
+)
 SIGNAL_TABLES = ("windows", "steps", "strides", "freeze_scores")
 
 _SHARED = {
@@ -28,6 +30,7 @@ _RECORDING_COLUMNS = {
     "fluctuation_percent": "How much smaller the movements were when OFF; empty if none was found",
     "threshold": "For the paper's method: the fluency that parts slow gait from normal, if any",
     "threshold_rule": "gap, mode, set or none",
+    "height_m": "The wearer's height; empty if it was not given",
     "model": "The model's name",
     "model_hash": "The model's fingerprint",
     "serial": "The belt's serial number",
@@ -37,9 +40,9 @@ _RECORDING_COLUMNS = {
 }
 _MEANINGS = COLUMNS | {"days": DAY_COLUMNS, "recordings": _RECORDING_COLUMNS}
 _UNITS = {"s": "s", "h": "h", "min": "min", "percent": "%", "hz": "Hz", "spm": "1/min"}
+_UNITS |= {"m": "m", "mm": "mm", "g": "g"}
 _SAME_UNIT = {
     "m/s²": ("fluency", "fluency_sd", "fluency_smoothed", "fluency_rms", "h1", "h2", "threshold"),
-    "mm": ("rise_mm", "rocking_mm", "surge_mm"),
     "m/s³": ("jerk_mean", "jerk_moving"),
     "%": ("pf4_smoothed",),
     "min": ("recorded_minutes", "worn_minutes", "unplaced_minutes"),
@@ -80,6 +83,8 @@ def dictionary(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
 def _unit(column: str) -> str | None:
     if column.endswith("_sum"):
         return "m/s²"
+    if column.endswith("_m_s"):
+        return "m/s"
     return _UNIT_OF.get(column) or _UNITS.get(column.rpartition("_")[2])
 
 
@@ -94,6 +99,7 @@ def _recording(result: Result) -> pd.DataFrame:
         "fluctuation_percent": result.fluctuation.size if result.fluctuation.found else None,
         "threshold": result.threshold.value,
         "threshold_rule": result.threshold.rule,
+        "height_m": about.get("height_m"),
         "model": model.get("name"),
         "model_hash": model.get("hash"),
         "serial": about.get("serial"),
@@ -102,7 +108,7 @@ def _recording(result: Result) -> pd.DataFrame:
         "warnings": " | ".join([*result.warnings, *about.get("corrections", ())]) or None,
     }
     numbers = {"start_s": "float", "threshold": "float", "unplaced_minutes": "int"}
-    numbers |= {"fluctuation_found": "bool", "fluctuation_percent": "float"}
+    numbers |= {"fluctuation_found": "bool", "fluctuation_percent": "float", "height_m": "float"}
     return pd.DataFrame([row]).astype(dict.fromkeys(row, "string") | numbers)
 
 

@@ -21,6 +21,7 @@ from beltline.readers.options import Notes
 from beltline.readers.source import naming
 from beltline.schema import STRUCTS, Fields
 from beltline.util.text import counted
+from beltline.workflows import fall_replay
 
 _UNSTORED = 0xFFFFFFFF
 _HELD = 0xFFFFFFFE  # Stored later, singly or in a run of unworn minutes.
@@ -76,6 +77,7 @@ class _Replay:
         self._core = Core(model)
         self._waiting: deque[Fields] = deque()
         self.in_step = False
+        self.falls: list[Fields] = []
 
     def play(self, kind: str, body: bytes) -> None:
         if kind == "samples":
@@ -94,6 +96,7 @@ class _Replay:
     def next_minute(self) -> Fields | None:
         """The fields of its `minute` record, and under `gait` those of its gait record or None."""
         found = self._core.take()
+        self.falls += [_fields(event, "fall") for event in found["falls"]]
         gait = {int(event["minute"]): _fields(event, "gait") for event in found["gait"]}
         for minute in found["minutes"]:
             self._waiting.append(_fields(minute, "minute") | {"gait": gait.get(minute["minute"])})
@@ -124,6 +127,9 @@ def replayed_minutes(
                 replay.play(kind, body)
             elif replay and replay.in_step:
                 minute = replay.next_minute()
+                if minute:  # It also carries the reports of falls since the minute before.
+                    minute["falls"] = [fall | {"era": block.era} for fall in replay.falls]
+                    replay.falls.clear()
                 number = STRUCTS["raw_minute"].unpack(body)["record"]
                 yield number, minute and minute | {"era": block.era}
 
@@ -185,9 +191,11 @@ def verify(
         by_time[record.era, record.field("minute")].append(record)
     unchecked = dict.fromkeys(minutes)
     total, undownloaded, difference, last = len(unchecked), 0, None, -1
+    falls: list[Fields] = []
     with naming(card):
         files = _files_of(stored.study, card, model, notes)
         for number, minute in replayed_minutes(blocks_of(files, notes), model):
+            falls += minute["falls"] if minute else []
             found = records.get(number)
             if number == _HELD and minute:
                 same = by_time[minute["era"], minute["minute"]]
@@ -205,6 +213,8 @@ def verify(
             if difference := _difference(found, records.get(found.number + 1), minute, in_run):
                 break
             unchecked.pop(found, None)
+        odd = fall_replay.first_difference(stored.records, minutes, unchecked, falls)
+        difference = difference or (odd and f"{_when(odd[0])}: {odd[1]}")
         if len(unchecked) == total and not difference:
             cure = (
                 "download the belt again"
