@@ -1,4 +1,4 @@
-"""A FHIR R4 bundle: a study, its wearers and belts, and an Observation for each day and measure."""
+"""A FHIR R4 bundle: a study, its wearers and belts, and Observations of each day and each fall."""
 
 import uuid
 from collections.abc import Iterator, Sequence
@@ -31,7 +31,21 @@ _MEASURES = {
     "freezes": ("freezes", "Episodes of freezing of gait", "{episodes}"),
     "frozen_s": ("frozen-time", "Time frozen", "s"),
     "steps": ("steps", "Steps", "{steps}"),
+    "falls": ("falls", "Falls", "{falls}"),
+    "stride_length_m": ("stride-length", "Median stride length", "m"),
+    "stride_length_p90_m": ("stride-length-p90", "Stride length, 90th percentile", "m"),
+    "walking_speed_m_s": ("walking-speed", "Median walking speed", "m/s"),
+    "walking_speed_p90_m_s": ("walking-speed-p90", "Walking speed, 90th percentile", "m/s"),
+    "stride_time_cv_percent": ("stride-time-variability", "Stride-time variability", "%"),
 }
+_OF_A_FALL = {
+    "fall": ("fall", "Fall", ""),
+    "peak_g": ("fall-peak", "Peak acceleration of a fall", "[g]"),
+    "down_s": ("fall-time-down", "Time down after a fall", "s"),
+    "state": ("fall-motor-state", "Motor state at a fall", ""),
+    "after_freeze": ("fall-after-freeze", "Freeze just before a fall", ""),
+}
+_CODES = _MEASURES | _OF_A_FALL
 _STEPS_LOINC = {"system": "http://loinc.org", "code": "55423-8"}  # Steps in an unspecified time.
 
 
@@ -97,12 +111,12 @@ def _code_system() -> Json:
         status="active",
         caseSensitive=True,
         content="complete",
-        concept=[{"code": code, "display": name} for code, name, _ in _MEASURES.values()],
+        concept=[{"code": code, "display": name} for code, name, _ in _CODES.values()],
     )
 
 
 def _code(column: str) -> Json:
-    code, name, _ = _MEASURES[column]
+    code, name, _ = _CODES[column]
     codings = [{"system": CODE_SYSTEM, "code": code, "display": name}]
     return {"coding": codings + [_STEPS_LOINC] * (column == "steps"), "text": name}
 
@@ -111,9 +125,24 @@ def _value(day: Json, column: str) -> Json:
     if day[column] is None:
         reason = {"system": f"{_HL7}/data-absent-reason", "code": "unknown"}
         return {"dataAbsentReason": {"coding": [reason]}}
-    unit = _MEASURES[column][2]
-    quantity = {"value": day[column], "unit": unit.strip("{}")}
+    if not (unit := _CODES[column][2]):
+        return {"valueBoolean" if isinstance(day[column], bool) else "valueString": day[column]}
+    quantity = {"value": day[column], "unit": unit.strip("{}[]")}
+    if column == "down_s" and not day["got_up"]:
+        quantity["comparator"] = ">="
     return {"valueQuantity": quantity | {"system": "http://unitsofmeasure.org", "code": unit}}
+
+
+def _fall(fall: Json) -> Json:
+    """The fields of an Observation that describe one of a summary's `falls`."""
+    parts = [name for name in _OF_A_FALL if name != "fall"]
+    doubts = ["The belt then read as not worn, so it may have fallen alone."] * fall["unworn_after"]
+    return {
+        "code": _code("fall"),
+        "valueBoolean": True,
+        "note": [{"text": text} for text in (DISCLAIMER, *doubts)],
+        "component": [{"code": _code(name), **_value(fall, name)} for name in parts],
+    }
 
 
 def _span_s(clock: Clock, day: Json) -> tuple[float, float]:
@@ -200,6 +229,18 @@ def _resources(person: str, result: Result, study: Json | None) -> Iterator[Json
     for day in summary["days"]:
         yield (device := _device(_belt(summary["about"], clock, day)))
         status, effective = _status(clock, day, last_s), _effective(clock, day)
+        for fall in summary["falls"]:
+            if fall["time"] and fall["time"].startswith(day["date"]):
+                yield _resource(
+                    "Observation",
+                    *(person, *scope, fall["time"], "fall"),
+                    status="preliminary" if fall["down_s"] is None else "final",
+                    category=[category],
+                    subject=_reference(patient),
+                    device=_reference(device),
+                    effectiveDateTime=fall["time"] if clock.zone else day["date"],
+                    **_fall(fall),
+                )
         for column in _MEASURES:
             # A total means little without the time in which it could be seen.
             context = [other for other in ("worn_h", "judged_h") if other != column]

@@ -11,7 +11,15 @@ from beltline.summary import DAY_COLUMNS, days
 from beltline.util.localtime import Clock
 
 DIARY_TABLES = (
-    "periods", "minutes", "walks", "gait_speed", "freezes", "falls", "doses", "feelings", "events",
+    "periods",
+    "minutes",
+    "walks",
+    "gait_speed",
+    "freezes",
+    "falls",
+    "doses",
+    "feelings",
+    "events",
 )
 SIGNAL_TABLES = ("windows", "steps", "strides", "freeze_scores")
 
