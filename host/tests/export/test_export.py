@@ -74,7 +74,7 @@ def test_two_fhir_libraries_accept_the_bundle(bundle):
 
 def test_every_reference_resolves_within_the_bundle(bundle):
     kinds = {entry["fullUrl"]: entry["resource"]["resourceType"] for entry in bundle["entry"]}
-    assert list(kinds.values()).count("Observation") == 4 * 10
+    assert list(kinds.values()).count("Observation") == 4 * 16
     for one in observations(bundle, "off-time"):
         assert kinds[one["subject"]["reference"]] == "Patient"
         assert kinds[one["device"]["reference"]] == "Device"

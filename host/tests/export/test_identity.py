@@ -17,7 +17,7 @@ def of_kind(kind, named, study=None):
 
 def test_only_a_whole_day_is_final():
     result = made([("on", 12 * 60 + 1440 + 1435)], datetime(2026, 5, 1, 12, tzinfo=MADRID))
-    statuses = [one["status"] for one in of_kind("Observation", [("ana", result)])[::10]]
+    statuses = [one["status"] for one in of_kind("Observation", [("ana", result)])[::16]]
     assert statuses == ["preliminary", "final", "preliminary"]
 
 
