@@ -169,12 +169,13 @@ def test_a_cards_replay_checks_the_falls(tmp_path):
     card, path = hand_in(simulator, tmp_path)
     verdict, records = card_replay.verify(card, path), diary.read(path).records
     assert (verdict.difference, verdict.matched) == (None, 5)
-    numbers = {record.number for record in records}
-    first, last = (record.fields for record in records if record.kind == "fall")
-    altered = [first, last | {"down_ms": 1}]
-    assert "does not give the fall" in fall_replay.first_difference(records, numbers, altered)[1]
-    lost = [record for record in records if record.kind != "fall"]
-    assert "the diary has none" in fall_replay.first_difference(lost, numbers, [first, last])[1]
+    minutes = [record for record in records if record.kind == "minute"]
+    first, last = (record.fields | {"era": 0} for record in records if record.kind == "fall")
+    altered, lost = [first, last | {"down_ms": 1}], [r for r in records if r.kind != "fall"]
+    compare = fall_replay.first_difference
+    assert "does not give the fall" in compare(records, minutes, [], altered)[1]
+    assert "the diary has none" in compare(lost, minutes, [], [first, last])[1]
+    assert compare(records, minutes, minutes[3:4], altered) is None
 
 
 def test_the_export_has_both_in_its_tables_and_in_fhir(tmp_path):
