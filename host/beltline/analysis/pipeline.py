@@ -11,10 +11,12 @@ from numpy.typing import ArrayLike
 
 from beltline import readers
 from beltline.analysis import faulty_minutes, tables
+from beltline.analysis.falls import with_falls
 from beltline.analysis.feed import Feed
 from beltline.analysis.rejudge import rejudged
 from beltline.analysis.screening import check_rate
 from beltline.analysis.sensor_faults import SensorFaults
+from beltline.analysis.stride_length import with_height
 from beltline.engine import core, events, reference
 from beltline.engine.events import MINUTE_NS, TICK_NS, WINDOW_SAMPLES, Events
 from beltline.engine.reference import posture
@@ -24,6 +26,7 @@ from beltline.model import Model, load_model
 from beltline.readers.units import per_g
 from beltline.recording import CHUNK_SAMPLES, Chunk, Recording, Stream
 from beltline.result import Result
+from beltline.util.height import check_height
 
 ENGINES: dict[str, Callable[..., Events]] = {"c": core.run, "numpy": reference.run}
 
@@ -38,6 +41,7 @@ def analyze(
     threshold: float | None = None,
     method: str | None = None,
     calibration: pd.DataFrame | None = None,
+    height_m: float | None = None,
 ) -> Result:
     """Analyse a recording, or an (n, 3) array of acceleration with gravity at `rate_hz`.
 
@@ -54,6 +58,7 @@ def analyze(
             state in steady gait. `paper` tunes a fluency threshold on it.
         calibration: `start_s`, `end_s` and `state` of times known to be `on` or `off`, to which
             the wearer's levels are fitted. `annotations.calibrated` takes a file.
+        height_m: The wearer's height. Without it, stride lengths and speeds are empty.
 
     Raises:
         BeltlineError: If the input cannot be judged, or the arguments contradict each other.
@@ -65,6 +70,7 @@ def analyze(
     if engine not in ENGINES:
         raise BeltlineError(f"unknown engine {engine!r}: choose {' or '.join(ENGINES)}")
     tables.threshold_q8(threshold)
+    check_height(height_m)
     method = tables.method_of(method, threshold, calibration)
     stream, model = _as_stream(recording, rate_hz, units), load_model(model)
     faults = SensorFaults()
@@ -87,7 +93,13 @@ def analyze(
     walks, steps, strides, scores = (
         found[kind] for kind in ("walks", "steps", "strides", "freeze_scores")
     )
-    return replace(
+    result = with_falls(
+        result,
+        found["falls"],
+        time_s=(found["falls"]["time_ns"] - origin_ns) / 1e9,
+        watched=model.falls is not None,
+    )
+    result = replace(
         faulty_minutes.marked(result, faults),
         windows=_window_table(found, origin_ns),
         walks=tables.span_table(walks, origin_ns, steps=ints(walks["value"])),
@@ -97,7 +109,12 @@ def analyze(
                 "side": tables.named(steps["side"], events.SIDES),
             }
         ),
-        strides=tables.span_table(strides, origin_ns, fluency=strides["value"] / 256),
+        strides=tables.span_table(
+            strides,
+            origin_ns,
+            fluency=strides["value"] / 256,
+            excursion_mm=found["excursions"]["value"] / 1000,
+        ).assign(length_m=np.nan, speed_m_s=np.nan),
         freeze_scores=_to_ends_of_runs(
             tables.span_table(scores, origin_ns, score=scores["value"] / 256), feed.run_ends_s
         ),
@@ -109,6 +126,7 @@ def analyze(
         },
         warnings=[*stream.warnings, *feed.warnings, *result.warnings],
     )
+    return with_height(result, height_m)
 
 
 def analyze_file(
@@ -119,6 +137,7 @@ def analyze_file(
     engine: str = "c",
     method: str | None = None,
     calibration: pd.DataFrame | None = None,
+    height_m: float | None = None,
     **reader_options: Any,
 ) -> Result:
     """`analyze(read(path, **reader_options))`, without ever holding the whole recording."""
@@ -130,6 +149,7 @@ def analyze_file(
         threshold=threshold,
         method=method,
         calibration=calibration,
+        height_m=height_m,
     )
 
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from beltline.cli._height import Height, parse_height
 from beltline.cli._judging import Calibrate, Method
 from beltline.cli._reading import reads_recordings
 
@@ -31,6 +32,7 @@ def analyze(
     force: Annotated[bool, typer.Option("--force", help="Redo finished recordings too.")] = False,
     method: Method = None,
     calibrate: Calibrate = None,
+    height: Height = None,
     **reading: Any,
 ) -> None:
     """Turn recordings into ON/OFF diaries.
@@ -43,7 +45,12 @@ def analyze(
     from beltline.workflows import analyze_command
 
     settings = Settings(
-        Options(**reading), model, threshold, method, calibrate and calibrate.absolute()
+        Options(**reading),
+        model,
+        threshold,
+        method,
+        calibrate and calibrate.absolute(),
+        parse_height(height),
     )
     settings.check()
     if not analyze_command.analyze(

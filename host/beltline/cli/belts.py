@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from beltline.cli._height import Height, parse_height
 from beltline.cli._judging import Calibrate, Method
 
 app = typer.Typer()
@@ -79,6 +80,7 @@ def setup(
         Path | None, Option(metavar="FILE", help="A translation of the sheet's texts.json.")
     ] = None,
     method: Method = None,
+    height: Height = None,
 ) -> None:
     """Ready a belt for a new wearer: set its clock, erase it, and name the wearer."""
     from beltline.workflows import belt_commands
@@ -97,6 +99,7 @@ def setup(
         sheet=sheet,
         page=page,
         texts=texts,
+        height_m=parse_height(height),
     )
 
 
@@ -140,6 +143,7 @@ def download(
     yes: Yes = False,
     method: Method = None,
     calibrate: Calibrate = None,
+    height: Height = None,
 ) -> None:
     """Add a belt's new records to the diary in --out, and write its tables and report."""
     from beltline.workflows import belt_commands
@@ -155,6 +159,7 @@ def download(
         acknowledge=acknowledge,
         method=method,
         calibration=calibrate,
+        height_m=parse_height(height),
     )
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import typer
 from typer import Argument, Option
 
+from beltline.cli._height import Height, parse_height
 from beltline.cli._judging import Calibrate, Method
 
 app = typer.Typer()
@@ -26,12 +27,19 @@ def rebuild(
     ] = None,
     method: Method = None,
     calibrate: Calibrate = None,
+    height: Height = None,
 ) -> None:
     """Write a folder's tables and reports again from its diaries."""
     from beltline.workflows import diary_commands
 
     diary_commands.rebuild(
-        folder, tz=tz, threshold=threshold, model=model, method=method, calibration=calibrate
+        folder,
+        tz=tz,
+        threshold=threshold,
+        model=model,
+        method=method,
+        calibration=calibrate,
+        height_m=parse_height(height),
     )
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import typer
 from typer import Argument, Option
 
+from beltline.cli._height import Height, parse_height
 from beltline.cli._judging import Calibrate, Method
 from beltline.cli._reading import DateOrder, Encoding, RepeatedHour
 
@@ -68,6 +69,7 @@ def report(
     encoding: Encoding = None,
     method: Method = None,
     calibrate: Calibrate = None,
+    height: Height = None,
 ) -> None:
     """Make the report of a recording or of each wearer of a study, or compare two."""
     from beltline.annotations import Reading
@@ -91,6 +93,7 @@ def report(
         wrist=wrist,
         method=method,
         calibration=calibrate,
+        height_m=parse_height(height),
         limits=Limits(**{name: value for name, value in limits.items() if value is not None}),
         reading=Reading(tz, date_order, repeated_hour, encoding),
     )
@@ -155,12 +158,14 @@ def export(
     date_order: DateOrder = None,
     repeated_hour: RepeatedHour = None,
     encoding: Encoding = None,
+    height: Height = None,
 ) -> None:
     """Write tidy CSV with a data dictionary, Parquet, and a FHIR R4 bundle."""
     from beltline import annotations, export
     from beltline.workflows import sources
 
-    named = sources.open_named(results)
+    height_m = parse_height(height)
+    named = sources.of_height(sources.open_named(results), height_m)
     if doses:
         reading = annotations.Reading(tz, date_order, repeated_hour, encoding)
         named = sources.lazily(named).changed(

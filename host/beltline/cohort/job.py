@@ -14,6 +14,7 @@ from beltline.analysis.tables import method_of
 from beltline.annotations import Reading, calibrated, check_calibration
 from beltline.errors import BeltlineError, explain
 from beltline.readers import Options
+from beltline.util.height import check_height
 from beltline.version import __version__
 
 RESULTS = "recordings"
@@ -31,6 +32,7 @@ class Settings:
     threshold: float | None = None
     method: str | None = None
     calibration: Path | None = None
+    height_m: float | None = None
 
     @property
     def table_reading(self) -> Reading:
@@ -40,6 +42,7 @@ class Settings:
     def check(self) -> None:
         """Refuse what would fail for every recording."""
         method_of(self.method, self.threshold, self.calibration)
+        check_height(self.height_m)
         check_calibration(self.calibration, self.table_reading)
 
     def analyze(self, path: Path, folder: Path, *, alone: bool = True) -> dict[str, Any]:
@@ -49,6 +52,7 @@ class Settings:
             model=self.model,
             threshold=self.threshold,
             method=self.method,
+            height_m=self.height_m,
             **vars(self.reading),
         )
         if self.calibration is not None:
@@ -94,6 +98,8 @@ class Job:
             "threshold": self.settings.threshold,
             "method": method_of(self.settings.method, self.settings.threshold),
         }
+        if self.settings.height_m is not None:
+            facts["height_m"] = self.settings.height_m
         if (table := self.settings.calibration) and table.is_file():
             facts["calibration"] = hashlib.sha256(table.read_bytes()).hexdigest()
         return json.dumps(facts, default=str) + "\n"

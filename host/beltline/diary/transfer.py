@@ -10,7 +10,7 @@ from beltline.analysis import tables
 from beltline.annotations import Calibration, check_calibration
 from beltline.device import Belt, Info, LinkLost, Record, Refused
 from beltline.device.belt import CLOCK_TOLERANCE_NS
-from beltline.diary import clock_check, event_text
+from beltline.diary import clock_check, corrections, event_text
 from beltline.diary.clock_check import Confirm
 from beltline.diary.file import FILE_NAME, DiaryFile
 from beltline.diary.folder import check_free, mark_stale
@@ -18,6 +18,7 @@ from beltline.diary.results import read
 from beltline.errors import BeltlineError
 from beltline.model import Model, load_model
 from beltline.schema import CONSTANTS
+from beltline.util.height import check_height
 from beltline.util.zones import zone_of
 
 OVERLAP = CONSTANTS["records_per_frame"]
@@ -52,8 +53,11 @@ def download(
     confirm: Confirm | None = None,
     method: str | None = None,
     calibration: Calibration | None = None,
+    height_m: float | None = None,
 ) -> Transfer:
     """`fetch` into the folder's diary, then write there the files that `analyze` writes.
+
+    The options are as in `rebuild` and `fetch`.
 
     Raises:
         BeltlineError: Before anything changes, if the folder holds an analysis or another diary.
@@ -64,11 +68,13 @@ def download(
     tables.threshold_q8(threshold)
     tables.method_of(method, threshold, calibration)
     check_calibration(calibration)
+    check_height(height_m)
     check_free(folder)
     path = folder / FILE_NAME
     done = fetch(
         belt, path, set_clock=set_clock, acknowledge=acknowledge, progress=progress, confirm=confirm
     )
+    corrections.set_height(path, height_m)
     summary = read(path).write(
         folder, tz=tz, threshold=threshold, model=model, method=method, calibration=calibration
     )
@@ -83,6 +89,7 @@ def rebuild(
     model: Model | Path | str | None = None,
     method: str | None = None,
     calibration: Calibration | None = None,
+    height_m: float | None = None,
 ) -> dict[str, Any]:
     """Write a folder's tables, summary and report again from its diary, and return the summary.
 
@@ -93,6 +100,7 @@ def rebuild(
         model: The belt's model, if it is not the default.
         method: `gait` or `paper`, in place of the one set up.
         calibration: As `beltline.annotations.calibrated` takes it.
+        height_m: The wearer's height. The diary keeps it as a correction, so it is given once.
 
     Raises:
         BeltlineError: If there is no sound diary.
@@ -103,6 +111,9 @@ def rebuild(
     diary = read(folder)
     if diary.path.name != FILE_NAME:
         raise BeltlineError(f"{diary.path} needs a folder of its own: put it there as {FILE_NAME}")
+    if height_m is not None:
+        corrections.set_height(diary.path, height_m)
+        diary = read(diary.path)
     return diary.write(
         diary.path.parent,
         tz=tz,

@@ -36,6 +36,8 @@ def analyze(
         print(f"Report: {out / 'report.html'}")
         return True
 
+    if settings.height_m is not None:
+        print(f"Every recording is taken to be of a wearer {settings.height_m:.2f} m tall.")
     console = Console(stderr=True)
     columns = BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
     with Progress(

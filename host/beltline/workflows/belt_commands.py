@@ -71,6 +71,7 @@ def setup(
     page: str | None = None,
     texts: Path | None = None,
     method: str | None = None,
+    height_m: float | None = None,
 ) -> None:
     """Every argument is checked before the belt is changed."""
     fluency = _threshold(threshold)
@@ -118,6 +119,9 @@ def setup(
         if sheet is not None:
             companion.write_sheet(belt, sheet, page or "", texts)
             print(f"The wearer's sheet: {sheet}. It holds their key: print it, then delete it.")
+        if height_m is not None:
+            belt.set_height(height_m)
+            print(f"The wearer's height: {height_m:.2f} m.")
         print(status_text.status(belt.info(), belt.now_ns()))
 
 

@@ -42,8 +42,9 @@ def rebuild(path: Path, **options: Any) -> None:
     if study.is_study(path):
         if any(value is not None for value in options.values()):
             raise BeltlineError(
-                "a study takes zones and thresholds from its roster, and its model from `study "
-                "init`: leave out --tz, --threshold, --method, --calibrate and --model"
+                "a study takes zones, thresholds and heights from its roster, and its model from "
+                "`study init`: leave out --tz, --threshold, --method, --calibrate, --height and "
+                "--model"
             )
         study_commands.status(path, everything=True)
         return

@@ -6,6 +6,7 @@ from typing import Any
 
 from beltline import report
 from beltline.analysis.rejudge import on_one_scale, rejudged
+from beltline.analysis.stride_length import with_height
 from beltline.analysis.tables import method_of
 from beltline.annotations import Reading, calibrated, with_doses
 from beltline.errors import BeltlineError
@@ -29,12 +30,15 @@ def run(
     reading: Reading,
     method: str | None = None,
     calibration: Path | None = None,
+    height_m: float | None = None,
 ) -> str:
     """Returns what to print."""
     method_of(method, threshold, calibration)
     if any(map(sources.is_study, paths)):
         if len(paths) > 1 or wrist or method or calibration:
             raise BeltlineError("a study is reported alone: name a folder in its wearers/ instead")
+        if height_m is not None:
+            raise BeltlineError("a study takes its heights from its roster: leave out --height")
         if out and out.suffix.lower() in (".html", ".htm", ".pdf"):
             raise BeltlineError("a study has a report for each wearer: give --out a folder")
         options = {"pdf": pdf, "paper": paper, "doses": doses, "threshold": threshold}
@@ -44,7 +48,7 @@ def run(
         targets = [*(_targets(paths, out, pdf=False) if out else ()), named]
     else:
         targets = _targets(paths, out, pdf)
-    results = [sources.open_result(path) for path in paths]
+    results = [with_height(sources.open_result(path), height_m) for path in paths]
     if doses:
         results = [with_doses(result, doses, reading) for result in results]
     if doses or method or threshold is not None:

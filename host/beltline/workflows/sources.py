@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import overload
 
 from beltline import outputs
+from beltline.analysis.stride_length import with_height
 from beltline.errors import BeltlineError
 from beltline.result import Result
 from beltline.workflows.wearer_names import names_from_paths
@@ -127,6 +128,20 @@ def lazily(named: Sequence[tuple[str, Result]]) -> Named:
     if isinstance(named, Named):
         return named
     return Named([(name, partial(replace, result)) for name, result in named])
+
+
+def of_height(
+    named: Sequence[tuple[str, Result]], height_m: float | None
+) -> Sequence[tuple[str, Result]]:
+    """One wearer's results, with their stride lengths and speeds for that height, if any."""
+    if height_m is None:
+        return named
+    if len(wearers := {name for name, _ in lazily(named).openers}) > 1:
+        raise BeltlineError(
+            f"--height is one wearer's, and these results are of {len(wearers)}: give it to each "
+            "with `analyze` or `rebuild`, or in a study's roster"
+        )
+    return lazily(named).changed(lambda _, result: with_height(result, height_m))
 
 
 def _wearers_of(paths: Sequence[Path]) -> tuple[list[tuple[str, Callable[[], Result]]], set[str]]:
