@@ -194,5 +194,5 @@ def test_the_demo_never_replaces_a_real_diary(run, tmp_path):
 def test_a_day_fits_the_link_budget():
     load = link.link_load(days=0.25)
     assert load.records >= 360
-    assert 36 * load.records < load.bytes_to_host
+    assert load.records < load.bytes_to_host < 36 * load.records  # They are packed.
     assert load.ble_s_per_day < link.TARGET_S_PER_DAY
