@@ -36,7 +36,19 @@ class Evaluation:
 def evaluate(
     examples: Examples, methods: Sequence[str] = METHODS, *, baselines: bool = True
 ) -> Evaluation:
-    """Score every trial with models that never saw its person, nor chose a setting by them."""
+    """Score every trial with models that never saw its person, nor chose a setting by them.
+
+    Args:
+        examples: Scored trials of three people or more.
+        methods: Of `ridge`, `network` and `ordinal`.
+        baselines: Also score the classifiers that the paper compares.
+
+    Raises:
+        BeltlineError: If a method is not known, or there are too few people.
+
+    Example:
+        >>> evaluate(read_examples("labels.csv"), ["ridge"]).confusion
+    """
     scores = examples.labels["score"].to_numpy(dtype=float)
     found = {method: _held_out(examples, method) for method in methods}
     if baselines:

@@ -43,7 +43,18 @@ class Trial:
 
 
 def measure(recording: Motion | Recording, site: str = "thigh") -> Trial:
-    """Find the trial in a recording, and its features. Rest before and after changes nothing."""
+    """Find the trial in a recording, and its features. Rest before and after changes nothing.
+
+    Args:
+        recording: One leg's test, of 2 to 600 s, from `read` or `beltline.read`.
+        site: Where the sensor was. A model refuses any other than its own.
+
+    Raises:
+        BeltlineError: If it is too short, too long, or sampled at under 15 Hz.
+
+    Example:
+        >>> measure(read("left.csv").between(20, 35)).features["mean_interval_s"]
+    """
     motion = as_motion(recording)
     leg = level(motion)
     found = find_movements(leg, motion.units == "g", motion.rate_hz)

@@ -15,7 +15,19 @@ FORMATS = (".png", ".svg", ".pdf")
 
 
 def plot(trial: Trial, path: Path | str, rating: Rating | None = None) -> None:
-    """Draw each channel, as recorded and filtered, with a numbered line at every movement."""
+    """Draw each channel, as recorded and filtered, with a numbered line at every movement.
+
+    Args:
+        trial: From `measure`.
+        path: Ending in .png, .svg or .pdf.
+        rating: A score for the title. Its caution is printed below.
+
+    Raises:
+        BeltlineError: If the path has another ending.
+
+    Example:
+        >>> plot(measure(read("left.csv")), "left.png")
+    """
     path = Path(path)
     if path.suffix.lower() not in FORMATS:
         raise BeltlineError(f"cannot draw to {path.name}: end its name in {', '.join(FORMATS)}")

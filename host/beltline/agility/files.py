@@ -10,7 +10,19 @@ from beltline.fitting.labels import spans_of
 
 
 def read_examples(path: str | Path, site: str = "thigh", **options: Any) -> Examples:
-    """Measure the trials that a table of labels names. `options` are those of `read`."""
+    """Measure the trials that a table of labels names.
+
+    Args:
+        path: A CSV or xlsx table of `person`, `file` and `score` (0 to 4): see docs/agility.md.
+        site: Where the sensor was. A model refuses any other.
+        **options: Those of `read`, for every recording.
+
+    Raises:
+        BeltlineError: Naming the line or the file that cannot be read.
+
+    Example:
+        >>> read_examples("labels.csv", site="ankle", units="raw").features
+    """
     columns = {"score": ("severity", "grade", "label", "updrs")}
     labels = read_labels(path, columns, ("file", "score"), options)
     trials = []

@@ -48,11 +48,19 @@ class Examples:
     left_out: list[str]
 
     def rows(self, chosen: Mask) -> Self:
+        """The trials where `chosen` is true."""
         return replace(self, labels=self.labels[chosen], features=self.features[chosen])
 
 
 def examples(trials: Iterable[tuple[str, int, Trial]]) -> Examples:
-    """Gather (person, score, trial) triples, keeping the features that all trials have."""
+    """Gather (person, score, trial) triples, keeping the features that all trials have.
+
+    Raises:
+        BeltlineError: If there are none, a score is not 0 to 4, or the sensors differ.
+
+    Example:
+        >>> examples([("P01", 1, measure(read("p01.csv"))), ("P02", 3, measure(read("p02.csv")))])
+    """
     given = list(trials)
     if not given:
         raise BeltlineError("there are no labelled trials: add some to the labels")
@@ -107,7 +115,15 @@ class Model:
     held_out: HeldOut | None = None
 
     def predict(self, trial: Trial) -> Rating:
-        """Refuses another kind of input, and a trial with too few movements to have a rhythm."""
+        """A trial's score, from 0 to 4.
+
+        Raises:
+            BeltlineError: If the site, channels or units are not those of the training, or the
+                trial has under three movements.
+
+        Example:
+            >>> Model.load("agility.json").predict(measure(read("left.csv"))).estimate
+        """
         self.sensor.require(trial.sensor, trial.source)
         if missing := [name for name in self.scaler.columns if name not in trial.features]:
             raise BeltlineError(
@@ -131,10 +147,12 @@ class Model:
         return np.asarray(np.clip(mean, 0, HIGHEST))
 
     def save(self, path: Path | str) -> None:
+        """Write the model as JSON."""
         file.write(path, KIND, asdict(self))
 
     @classmethod
     def load(cls, path: Path | str) -> Self:
+        """Read what `save` wrote. Raises `BeltlineError` for any other file, or a later version."""
         content = file.read(path, KIND)
         with file.interpreting(path):
             scaler = Scaler.from_json(content["scaler"])
@@ -163,7 +181,7 @@ def train(examples: Examples, method: str = "ridge", check: bool = True) -> Mode
         BeltlineError: The method is unknown, or there are too few people.
 
     Example:
-        >>> train(read_examples("labels.csv"), "ordinal").save("agility.json")  # doctest: +SKIP
+        >>> train(read_examples("labels.csv"), "ordinal").save("agility.json")
     """
     if method not in METHODS:
         raise BeltlineError(f"unknown method {method!r}: give {' or '.join(METHODS)}")

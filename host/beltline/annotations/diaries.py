@@ -31,7 +31,19 @@ _STATES = {
 
 
 def open_diary(path: str | Path, reading: Reading) -> Sheet:
-    """A diary's rows, of one person or several. A time such as `08:00-08:30` is a start and end."""
+    """A diary's rows, of one person or several. A time such as `08:00-08:30` is a start and end.
+
+    Args:
+        path: A CSV or xlsx table with times and a `state` column.
+        reading: What settles its ambiguities.
+
+    Raises:
+        BeltlineError: If it lacks either column, or has no rows.
+
+    Example:
+        >>> open_diary("diary.xlsx", Reading()).text("state")
+        ['ON', 'OFF']
+    """
     columns = table.END_COLUMNS | {"state": _STATE_COLUMN}
     return table.open_table(path, columns, ["state"], reading, _holds_states)
 
@@ -45,6 +57,17 @@ def diary_entries(sheet: Sheet, result: Result, reading: Reading) -> pd.DataFram
     """`start_s`, `end_s` and `state` (on, off, intermediate or asleep) of the filled-in rows.
 
     An entry without an end holds for 15 minutes either side of its time.
+
+    Args:
+        sheet: From `open_diary`. Every row is taken as this wearer's.
+        result: The recording, from whose first sample the seconds count.
+        reading: What settles the table's ambiguities.
+
+    Raises:
+        BeltlineError: Naming the line, if a state is not known or a time cannot be placed.
+
+    Example:
+        >>> diary_entries(open_diary("diary.csv", Reading()), result, Reading(date_order="dmy"))
     """
     states = sheet.choices("state", _STATES)
     time_s, end_s = table.intervals(sheet, result, reading)
@@ -65,6 +88,9 @@ def own_entries(result: Result) -> pd.DataFrame:
     """The feelings that the wearer marked on the phone, as `diary_entries` gives a paper diary.
 
     Each holds for 15 minutes either side of its time, and ON with dyskinesia is ON.
+
+    Example:
+        >>> own_entries(beltline.diary.read("P07").result())["state"].value_counts()
     """
     time_s = result.feelings["time_s"].to_numpy(dtype=float)
     states = ["on" if state == "on_dyskinesia" else state for state in result.feelings["state"]]

@@ -28,7 +28,20 @@ _TIME_OF_DAY = re.compile(r"(\d\d?[:.]\d\d(:\d\d)?( ?[ap]m)?)?", re.IGNORECASE)
 def with_doses(
     result: Result, path: str | Path, reading: Reading | None = None, person: str | None = None
 ) -> Result:
-    """The result with the table's doses. Times of day without any date repeat every day."""
+    """The result with the table's doses. Times of day without any date repeat every day.
+
+    Args:
+        result: It is not changed. The table's doses replace those marked on the belt.
+        path: A CSV or xlsx table. Doses that it says were missed are left out.
+        reading: What settles its ambiguities.
+        person: Whose rows to take from a table of several. Default: the result's own name.
+
+    Raises:
+        BeltlineError: If a row cannot be read, or no dose was taken during the recording.
+
+    Example:
+        >>> with_doses(result, "doses.csv", person="P07").doses["time"]
+    """
     reading = reading or Reading()
     whole = table.open_table(path, _COLUMNS, [], reading, _holds_doses)
     whole = table.with_people(whole, [(person, result)])

@@ -45,7 +45,18 @@ _LABELS = {
 
 
 def open_labels(path: str | Path, reading: Reading) -> Sheet:
-    """A table of intervals. Without a label or severity column, every one is dyskinesia."""
+    """A table of intervals. Without a label or severity column, every one is dyskinesia.
+
+    Args:
+        path: A CSV or xlsx table with starts, and ends or durations.
+        reading: What settles its ambiguities.
+
+    Raises:
+        BeltlineError: If it lacks those columns, or has no rows.
+
+    Example:
+        >>> sheet = open_labels("video.xlsx", Reading())
+    """
     sheet = table.open_table(path, _COLUMNS, [], reading, _holds_labels)
     if not {"end", "end_s", "duration"} & {*sheet.places}:
         raise BeltlineError(
@@ -64,6 +75,17 @@ def labelled_intervals(sheet: Sheet, result: Result, reading: Reading) -> pd.Dat
     """`start_s`, `end_s`, `label` (dyskinesia or none), `severity` and `body_parts`.
 
     The last two hold keys of `SEVERITIES` and `BODY_PARTS`, parted by spaces, or are empty.
+
+    Args:
+        sheet: From `open_labels`. Every row is taken as this wearer's.
+        result: The recording, from whose first sample the seconds count.
+        reading: What settles the table's ambiguities.
+
+    Raises:
+        BeltlineError: Naming the line, if a label is not known or a span cannot be placed.
+
+    Example:
+        >>> labelled_intervals(open_labels("video.xlsx", Reading()), result, Reading())
     """
     start_s, end_s = table.intervals(sheet, result, reading)
     table.refuse(sheet, np.isnan(start_s + end_s), "it needs both a start and an end")

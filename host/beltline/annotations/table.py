@@ -55,7 +55,14 @@ filled_down, with_column = Sheet.filled_down, Sheet.with_column
 
 @dataclass(frozen=True)
 class Reading:
-    """What settles a table that could be read two ways. `tz` defaults to the recording's zone."""
+    """What settles a table that could be read two ways.
+
+    Attributes:
+        tz: The zone of times that name none. Default: the recording's.
+        date_order: `dmy` or `mdy`.
+        repeated_hour: `first` or `second`, for a time in the hour that the clocks repeat.
+        encoding: Of a CSV file. Default: inferred.
+    """
 
     tz: str | None = None
     date_order: str | None = None

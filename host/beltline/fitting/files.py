@@ -35,8 +35,18 @@ COMMON_COLUMNS = {
 def read_motion(path: str | Path, *, units: str | None = None, **options: Any) -> Motion:
     """Read three axes as `beltline.read` does, or else a table's only channel.
 
-    `columns` may name one channel or sensor among several. A single channel is uncalibrated unless
-    `units` or its heading says otherwise; `units="raw"` says the same of three axes.
+    Args:
+        path: The recording.
+        units: `g`, `m/s2`, `mg`, or `raw` for an uncalibrated sensor. A single channel is
+            uncalibrated unless this or its heading says otherwise.
+        **options: Those of `beltline.read`. `columns` may name one channel or sensor among several.
+
+    Raises:
+        BeltlineError: If the file cannot be read, or holds several sensors and none is named.
+
+    Example:
+        >>> read_motion("opal.h5", columns="left wrist").acc.shape
+        (7680, 3)
     """
     names, raw = Options(**options).column_names, units == UNCALIBRATED
     no_channel = None

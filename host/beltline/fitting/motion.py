@@ -34,7 +34,21 @@ class Motion:
     def from_samples(
         cls, acc: ArrayLike, rate_hz: float, units: str = "g", gyro_dps: ArrayLike | None = None
     ) -> Self:
-        """Evenly spaced samples, shaped (n, 3) or (n,), in g, mg, m/s2 or raw."""
+        """Evenly spaced samples.
+
+        Args:
+            acc: Shaped (n, 3) or (n,).
+            rate_hz: Samples a second.
+            units: Of `acc`: `g`, `mg`, `m/s2` or `raw`.
+            gyro_dps: Shaped (n, 3), in °/s.
+
+        Raises:
+            BeltlineError: If a shape, the rate or the units cannot be right.
+
+        Example:
+            >>> Motion.from_samples(samples, 100, "m/s2").units
+            'g'
+        """
         values = np.asarray(acc, dtype=float)
         values = values[:, None] if values.ndim == 1 else values
         gyro = None if gyro_dps is None else np.asarray(gyro_dps, dtype=float)
@@ -50,6 +64,7 @@ class Motion:
 
     @classmethod
     def from_recording(cls, recording: Recording) -> Self:
+        """The samples of what `beltline.read` gave."""
         return cls(
             recording.acc_g,
             recording.time_s,

@@ -25,7 +25,16 @@ def open_stream(
     tz: str | tzinfo | None = None,
     **more: Any,
 ) -> Stream:
-    """Open a recording to be read piece by piece, in memory that does not grow with its length."""
+    """Open a recording to be read piece by piece, in memory that does not grow with its length.
+
+    The arguments are those of `read`. The stream's `warnings` grow as its chunks are read.
+
+    Raises:
+        BeltlineError: As `read` does. A fault late in the file is raised by `chunks`.
+
+    Example:
+        >>> samples = sum(len(chunk.time_s) for chunk in open_stream("week.cwa").chunks())
+    """
     path, options = Path(path), Options(rate_hz, units, tz, **more)
     with naming(path), np.errstate(all="ignore"):
         return stream_of(open_signal(path, options), path, options)
@@ -40,9 +49,22 @@ def read(
 ) -> Recording:
     """Read a whole recording: its samples as recorded, in g, with gaps left as gaps.
 
-    `rate_hz` serves a file without times, `units` is g, m/s2, mg or the counts per g, and `tz` is
-    the wearer's zone. What the reader worked out is in `inferred`, and what it left out in
-    `warnings`. A file that cannot be read, or can be read two ways, raises `BeltlineError`.
+    Args:
+        path: A file of any format in docs/reading.md, or an app's or a card's folder.
+        rate_hz: Samples a second, for a file without times.
+        units: `g`, `m/s2`, `mg` or the counts per g. Default: inferred.
+        tz: The wearer's zone, as `Europe/Madrid` or `+01:00`. Default: the file's, if it has one.
+        **more: The other fields of `Options`.
+
+    Returns:
+        The recording. `inferred` says what the reader worked out, and `warnings` what it left out.
+
+    Raises:
+        BeltlineError: If the file cannot be read, or can be read in two ways.
+
+    Example:
+        >>> read("walk.csv", tz="Europe/Madrid", columns="waist").acc_g.shape
+        (30000, 3)
     """
     stream = open_stream(path, rate_hz, units, tz, **more)
     time_s, acc_g, gyro_dps = _Growing(), _Growing(), _Growing()
@@ -69,7 +91,20 @@ def read_channels(
     rate_hz: float | None = None,
     **more: Any,
 ) -> Channels:
-    """Read any numeric columns of a table, with their times and without converting units."""
+    """Read any numeric columns of a table, with their times and without converting units.
+
+    Args:
+        path: A text or Parquet table.
+        columns: Names, or numbers from 1. Default: every numeric column that is not a clock.
+        rate_hz: Samples a second, for a file without times.
+        **more: The other fields of `Options`.
+
+    Raises:
+        BeltlineError: If the file is not a table, or a column is absent or not numeric.
+
+    Example:
+        >>> ankle = read_channels("trial.csv", ["left ankle"], rate_hz=80).values[:, 0]
+    """
     path, options = Path(path), Options(rate_hz, columns=columns, **more)
     with naming(path), np.errstate(all="ignore"):
         return load_channels(path, options)

@@ -16,7 +16,26 @@ class NoAccelerationError(BeltlineError):
 
 @dataclass(frozen=True)
 class Options:
-    """The keywords of `read`. Each settles something that is otherwise inferred."""
+    """The keywords of `read`. Each settles something that is otherwise inferred.
+
+    Attributes:
+        rate_hz: Samples a second. A file's own times take priority.
+        units: Of the acceleration: `g`, `m/s2`, `mg` or the counts per g.
+        tz: The zone of a clock that has none. A clock that has one is converted to it.
+        columns: The three axes, by name or by number from 1; or a word that names their sensor.
+        time_column: Its name, or `none` to count rows.
+        time_units: `s`, `ms`, `us` or `ns`.
+        gyro_units: `deg/s` or `rad/s`.
+        date_order: `dmy` or `mdy`.
+        repeated_hour: `first` or `second`, for a start in the hour that the clocks repeat.
+        encoding: Of a text table.
+        fill_idle_sleep: Repeat the last sample through an ActiGraph's idle sleep.
+        rows: `COLUMN=VALUE`, to keep one sensor's or one trial's rows. Commas join several.
+        unix_time: `utc`, or `local` if seconds since 1970 count the wall clock.
+
+    Raises:
+        BeltlineError: If a value is not one of these.
+    """
 
     rate_hz: float | None = None
     units: str | None = None

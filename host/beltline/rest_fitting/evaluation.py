@@ -24,7 +24,20 @@ class Evaluation:
 
 
 def evaluate(examples: pd.DataFrame, most_inputs: int = MOST_INPUTS) -> Evaluation:
-    """The inputs, the hidden units and the best variable are chosen without the person scored."""
+    """Score each person's minutes with models fitted on the others.
+
+    The inputs, the hidden units and the best variable are chosen without the person scored.
+
+    Args:
+        examples: Labelled minutes of three people or more.
+        most_inputs: The most variables that the network may use.
+
+    Raises:
+        BeltlineError: If there are too few people, or only one state.
+
+    Example:
+        >>> evaluate(read_examples("labels.csv")).people
+    """
     parts = []
     for test in each_person(examples["person"]):
         known, unseen = examples[~test], examples[test]

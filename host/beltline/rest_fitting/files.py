@@ -20,12 +20,34 @@ _COLUMNS = {"state": ("status", "label")}
 
 
 def read_variables(sensors: Mapping[str, str | Path], **options: Any) -> pd.DataFrame:
-    """The `variables` of each site's recording, or folder from `analyze` or `download`."""
+    """The `variables` of each site's recording, or folder from `analyze` or `download`.
+
+    Args:
+        sensors: A path for each site, under its name.
+        **options: Those of `beltline.analyze_file`, for every recording.
+
+    Raises:
+        BeltlineError: If a recording cannot be analysed, or they share no usable minute.
+
+    Example:
+        >>> read_variables({"trunk": "results/P07", "leg": "leg.cwa"}, tz="Europe/Madrid")
+    """
     return variables({site: _result(Path(path), options).minutes for site, path in sensors.items()})
 
 
 def read_examples(path: str | Path, **options: Any) -> pd.DataFrame:
-    """The labelled minutes of a table with a column `file_SITE` for each sensor, or just `file`."""
+    """The labelled minutes of a table with a column `file_SITE` for each sensor, or just `file`.
+
+    Args:
+        path: A CSV or xlsx table, also with `person` and `state`: see docs/rest-fitting.md.
+        **options: Those of `beltline.read`, for every recording.
+
+    Raises:
+        BeltlineError: Naming the line or the file that cannot be read.
+
+    Example:
+        >>> read_examples("labels.csv")["off"].mean()
+    """
     labels = read_labels(path, _COLUMNS, ("state",), options)
     named = [re.fullmatch(r"file[\s_:-]+(\w.*)", name.casefold()) for name in labels.sheet.header]
     keys = {match[1]: match[0] for match in named if match}

@@ -21,6 +21,15 @@ def variables(sensors: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
     Sensors are matched by the clock if all have one, else from their first samples; `start_s` is
     the first sensor's. A minute is kept if every sensor has it, worn and outside a long walk.
+
+    Args:
+        sensors: The minutes of each site, under its name.
+
+    Raises:
+        BeltlineError: If no minute is kept.
+
+    Example:
+        >>> variables({"trunk": trunk.minutes, "leg": leg.minutes})["leg:pf4_percent"]
     """
     if not sensors:
         raise BeltlineError("no sensor was given: give at least one recording")
@@ -54,8 +63,15 @@ def variable_names(table: pd.DataFrame) -> list[str]:
 def examples(sessions: Iterable[tuple[pd.DataFrame, pd.DataFrame]]) -> pd.DataFrame:
     """The labelled minutes: `person`, `off`, and the variables.
 
-    A session is a table from `variables`, and labels with `person`, `state` (on or off), `start_s`
-    and `end_s`.
+    Args:
+        sessions: Each is a table from `variables`, and labels with `person`, `state` (on or off),
+            `start_s` and `end_s`. The five minutes around each change of state are left out.
+
+    Raises:
+        BeltlineError: If the sessions' sites differ, or no label covers a usable minute.
+
+    Example:
+        >>> examples([(read_variables({"trunk": "p01.cwa"}), pd.read_csv("p01-states.csv"))])
     """
     parts = []
     for table, labels in sessions:

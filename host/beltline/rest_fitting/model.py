@@ -42,12 +42,26 @@ class Threshold:
         return float(np.hypot(1 - self.sensitivity, 1 - self.specificity))
 
     def is_off(self, table: pd.DataFrame) -> Mask:
+        """Whether each row of a table from `variables` is on the OFF side."""
         values = table[self.variable].to_numpy(dtype=float)
         return values > self.value if self.off_above else values < self.value
 
 
 def fit_threshold(values: ArrayLike, off: ArrayLike, variable: str = "") -> Threshold:
-    """The threshold nearest the ROC's corner, halfway between the two values that it parts."""
+    """The threshold nearest the ROC's corner, halfway between the two values that it parts.
+
+    Args:
+        values: One variable, for each minute.
+        off: Whether each minute is OFF.
+        variable: The column that `Threshold.is_off` will read.
+
+    Raises:
+        BeltlineError: If all minutes have one state.
+
+    Example:
+        >>> fit_threshold([1, 2, 6, 8], [False, False, True, True]).value
+        4.0
+    """
     if len(np.unique(np.asarray(off))) < 2:
         raise BeltlineError("the labels hold only one state: add both ON and OFF minutes")
     found = []
@@ -76,7 +90,17 @@ class Model:
     network: Network
 
     def predict(self, table: pd.DataFrame) -> pd.DataFrame:
-        """Each minute's `state`, its `score` (-1 ON to 1 OFF), and `threshold_state`."""
+        """Each minute's `state`, its `score` (-1 ON to 1 OFF), and `threshold_state`.
+
+        Args:
+            table: From `variables` or `read_variables`.
+
+        Raises:
+            BeltlineError: If it lacks a site that the model uses.
+
+        Example:
+            >>> Model.load("rest.json").predict(read_variables({"trunk": "trunk.cwa"}))
+        """
         needed = [self.threshold.variable, *self.scaler.columns]
         if missing := [name for name in needed if name not in table]:
             site = missing[0].rpartition(":")[0]
@@ -92,10 +116,12 @@ class Model:
         )
 
     def save(self, path: Path | str) -> None:
+        """Write the model as JSON."""
         file.write(path, KIND, asdict(self))
 
     @classmethod
     def load(cls, path: Path | str) -> Self:
+        """Read what `save` wrote. Raises `BeltlineError` for any other file, or a later version."""
         content = file.read(path, KIND)
         with file.interpreting(path):
             rule, scaler = content["threshold"], Scaler.from_json(content["scaler"])
@@ -107,7 +133,18 @@ class Model:
 
 
 def train(examples: pd.DataFrame, most_inputs: int = MOST_INPUTS) -> Model:
-    """Fit the threshold, and grow the network one input at a time while people left out gain."""
+    """Fit the threshold, and grow the network one input at a time while people left out gain.
+
+    Args:
+        examples: From `examples` or `read_examples`. One person is enough.
+        most_inputs: The most variables that the network may use.
+
+    Raises:
+        BeltlineError: If the labels hold only one state, or `most_inputs` is below 1.
+
+    Example:
+        >>> train(read_examples("labels.csv")).save("rest.json")
+    """
     if most_inputs < 1:
         raise BeltlineError("the network needs an input: allow at least one")
     threshold = fit_thresholds(examples)[0]

@@ -17,7 +17,16 @@ from beltline.study.roster import Loan
 
 @dataclass(frozen=True)
 class Outcome:
-    """What became of one belt. `error` is empty if all went well."""
+    """What became of one belt.
+
+    Attributes:
+        name: Its key in the mapping given to `collect`.
+        serial: Empty if the belt was not reached and its name is not in the roster.
+        pseudonym: As the belt is set up.
+        added: Records that the diary gained.
+        notes: What the user should know, such as that the clock was left alone.
+        error: Empty if all went well.
+    """
 
     name: str
     serial: str = ""
@@ -102,6 +111,10 @@ def add_diary(study: StudyFolder, path: str | Path) -> int:
 
     Raises:
         BeltlineError: If it is damaged, or contradicts the study's copy.
+
+    Example:
+        >>> add_diary(load("trial"), "other-site/P07")
+        1440
     """
     found = diary.read(path)
     return copies.merge_into(study.diary_path(found.study), found)

@@ -61,6 +61,9 @@ class StudyFolder:
 
         Raises:
             BeltlineError: Naming the line, if the table cannot be right. Nothing is changed.
+
+        Example:
+            >>> notes = load("trial").import_roster("roster.csv", date_order="dmy")
         """
         zone, path = zone_of(self.zone) or UTC, self.path / ROSTER
         loans, notes = roster.read(Path(table), zone, date_order=date_order, encoding=encoding)
@@ -142,6 +145,10 @@ def load(path: str | Path) -> StudyFolder:
 
     Raises:
         BeltlineError: If there is none, or it is damaged or from a later Beltline.
+
+    Example:
+        >>> [loan.wearer for loan in load("trial").loans()]
+        ['P07', 'P08']
     """
     path = Path(path)
     if not is_study(path):

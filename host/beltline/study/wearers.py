@@ -41,7 +41,11 @@ class Wearers:
     shares: dict[str, list[Share]]
 
     def result(self, wearer: str) -> Result:
-        """All that wearer's belts and visits, as `refresh` saved them."""
+        """All that wearer's belts and visits, as `refresh` saved them.
+
+        Raises:
+            BeltlineError: If the study has no records of that wearer, as the roster spells them.
+        """
         if wearer not in self.shares:
             raise BeltlineError(
                 f"the study has no records of {wearer!r}: see `beltline study status`"

@@ -42,7 +42,19 @@ class Evaluation:
 
 
 def evaluate(examples: Examples, *, baselines: bool = True, paper_only: bool = False) -> Evaluation:
-    """Rate every window with a model that never saw its person, nor chose a setting by them."""
+    """Rate every window with a model that never saw its person, nor chose a setting by them.
+
+    Args:
+        examples: Labelled windows of three people or more.
+        baselines: Also score the paper's neural network, GLM and SVM.
+        paper_only: Leave out the spectral features that are not the paper's.
+
+    Raises:
+        BeltlineError: If there are too few people.
+
+    Example:
+        >>> evaluate(read_examples("labels.csv"), baselines=False).layers
+    """
     labels = examples.labels
     rated = pd.concat(
         _rate(examples.rows(~test), examples.features[test], paper_only)

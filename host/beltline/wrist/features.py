@@ -66,7 +66,19 @@ class Measurements:
 def measure(
     recording: Motion | Recording, window_s: float = MINUTE_S, site: str = "wrist"
 ) -> Measurements:
-    """The features of each window. Minutes follow the clock; other windows, the first sample."""
+    """The features of each window. Minutes follow the clock; other windows, the first sample.
+
+    Args:
+        recording: From `read` or `beltline.read`, at 15 Hz or more.
+        window_s: From 2 to 600 s.
+        site: Where the sensor was. A model refuses any other than its own.
+
+    Raises:
+        BeltlineError: If the rate is too low, or no window has a tenth of its samples.
+
+    Example:
+        >>> measure(read("day.cwa")).features
+    """
     if not 2 <= window_s <= 600:
         raise BeltlineError(f"a window of {window_s:g} s cannot be used: give 2 to 600 s")
     motion = as_motion(recording)

@@ -21,7 +21,20 @@ _COLUMNS = {"class": ("symptom",), "severity": ("score", "grade"), "activity": (
 def read_examples(
     path: str | Path, window_s: float = MINUTE_S, site: str = "wrist", **options: Any
 ) -> Examples:
-    """Measure the recordings that a table of labels names. `options` are those of `read`."""
+    """Measure the recordings that a table of labels names.
+
+    Args:
+        path: A CSV or xlsx table of `person`, `file`, `class` and `severity`: see docs/wrist.md.
+        window_s: From 2 to 600 s.
+        site: Where the sensor was. A model refuses any other.
+        **options: Those of `read`, for every recording.
+
+    Raises:
+        BeltlineError: Naming the line or the file that cannot be read.
+
+    Example:
+        >>> read_examples("labels.csv", window_s=5, tz="Europe/Madrid").labels
+    """
     labels = read_labels(path, _COLUMNS, ("file", "class", "severity"), options)
     classes = labels.words("class", {name: name for name in CLASSES} | {"none": BALANCED})
     severities = labels.grades("severity", optional=[name == BALANCED for name in classes])
@@ -37,7 +50,14 @@ def read_examples(
 def lanes(rated: pd.DataFrame | str | Path) -> list["Lane"]:
     """A report lane for each symptom that the model knows.
 
-    `rated` is what `Model.predict` returns, or the table or folder that `beltline wrist` wrote.
+    Args:
+        rated: What `Model.predict` returns, or the table or folder that `beltline wrist` wrote.
+
+    Raises:
+        BeltlineError: If that file holds no severities.
+
+    Example:
+        >>> beltline.report.write(result, "report.html", lanes=lanes("wrist"))
     """
     from beltline.report import Lane
 

@@ -32,6 +32,7 @@ class Examples:
     left_out: list[str]
 
     def rows(self, chosen: Mask) -> Self:
+        """The windows where `chosen` is true."""
         return replace(self, labels=self.labels[chosen], features=self.features[chosen])
 
 
@@ -42,8 +43,18 @@ def examples(
 ) -> Examples:
     """Measure each recording and label its windows, keeping the features that all of them have.
 
-    A recording comes with a table of `person`, `class` and `severity`, and optionally `activity`,
-    `start_s` and `end_s`. A window takes the last row whose span holds its middle.
+    Args:
+        recordings: Each with a table of `person`, `class` and `severity` (0 to 4), and optionally
+            `activity`, `start_s` and `end_s`. A window takes the last row that holds its middle.
+        window_s: From 2 to 600 s.
+        site: Where the sensor was. A model refuses any other.
+
+    Raises:
+        BeltlineError: If a label is not known, none covers a window, or the sensors differ.
+
+    Example:
+        >>> labels = pd.DataFrame({"person": ["P01"], "class": ["tremor"], "severity": [2]})
+        >>> examples([(read("p01.cwa"), labels)]).features
     """
     labels, features, sensors, left_out = [], [], [], []
     for number, (motion, spans) in enumerate(recordings):

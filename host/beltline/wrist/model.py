@@ -35,7 +35,14 @@ class Model:
     window_s: float
 
     def predict(self, measured: Measurements) -> pd.DataFrame:
-        """The windows' times, each with the columns of `rate`. Refuses another kind of input."""
+        """The windows' times, each with the columns of `rate`.
+
+        Raises:
+            BeltlineError: If the site, channels, units or window are not those of the training.
+
+        Example:
+            >>> Model.load("wrist.json").predict(measure(read("day.cwa")))["severity"]
+        """
         self.sensor.require(measured.sensor, measured.source)
         if measured.window_s != self.window_s:
             raise BeltlineError(
@@ -73,10 +80,12 @@ class Model:
         return pd.DataFrame(columns, index=features.index)
 
     def save(self, path: Path | str) -> None:
+        """Write the model as JSON."""
         file.write(path, KIND, asdict(self))
 
     @classmethod
     def load(cls, path: Path | str) -> Self:
+        """Read what `save` wrote. Raises `BeltlineError` for any other file, or a later version."""
         content = file.read(path, KIND)
         with file.interpreting(path):
             layers = {name: Layer.from_json(layer) for name, layer in content["layers"].items()}
@@ -86,7 +95,18 @@ class Model:
 
 
 def train(examples: Examples, *, paper_only: bool = False) -> Model:
-    """Fit a layer for each symptom in the labels. `paper_only` leaves out our spectral features."""
+    """Fit a layer for each symptom in the labels.
+
+    Args:
+        examples: Labelled windows of two people or more.
+        paper_only: Leave out the spectral features that are not the paper's.
+
+    Raises:
+        BeltlineError: If there are too few people, or no window has a symptom.
+
+    Example:
+        >>> train(read_examples("labels.csv")).save("wrist.json")
+    """
     inputs, labels = for_model(examples.features), examples.labels
     layers = {}
     for symptom in SYMPTOMS:
