@@ -116,9 +116,20 @@ def build(
 ) -> Image:
     """Build one board's image, or find it in the cache. Treat its files as read-only.
 
-    `model_header` replaces the default model with one that `beltline codegen` wrote.
-    `extra_flags` go to every file, after the description's own. Code in `extra_sources` that
-    nothing calls is dropped, unless it is in the section `.keep`.
+    Args:
+        board: `sensortile` or `nucleo`.
+        model_header: Replaces the default model with one that `beltline codegen` wrote.
+        extra_sources: More C files. What nothing calls is dropped, unless in the section `.keep`.
+        extra_include: More folders of headers.
+        extra_flags: For every file, after the description's own.
+        toolchain: `gcc` or `zig`; by default as `find_toolchain` chooses.
+        description: What to build; by default this clone's.
+
+    Raises:
+        BeltlineError: A file or the compiler is missing, or the build fails, with what it said.
+
+    Example:
+        >>> build("nucleo", toolchain="zig").copy_to(Path("out"))
     """
     description = description or describe()
     sources = (*description.sources_of(board), *map(_existing, extra_sources))

@@ -42,7 +42,18 @@ def _find_root() -> Path:
 
 
 def describe(root: Path | None = None) -> Description:
-    """Read the description in `root`: by default, the clone that holds this code, or we are in."""
+    """Read `firmware/image.toml`.
+
+    Args:
+        root: A clone; by default the one that holds this code, or else the working folder's.
+
+    Raises:
+        BeltlineError: There is no such file, or it is not TOML.
+
+    Example:
+        >>> describe().flash_budget_bytes
+        98304
+    """
     root = (root or _find_root()).resolve()
     folder = root / DESCRIPTION.parent
     try:

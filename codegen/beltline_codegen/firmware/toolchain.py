@@ -75,7 +75,17 @@ def _zig() -> Toolchain | None:
 
 
 def find_toolchain(name: str | None = None) -> Toolchain:
-    """The compiler called `name` or $BELTLINE_TOOLCHAIN; else GCC if installed, else ziglang."""
+    """Choose the cross-compiler.
+
+    Args:
+        name: `gcc` or `zig`. By default $BELTLINE_TOOLCHAIN; else GCC if installed, else ziglang.
+
+    Raises:
+        BeltlineError: The name is unknown, or that compiler is not installed.
+
+    Example:
+        >>> find_toolchain("zig").version
+    """
     finders = {"gcc": (_gcc, GCC), "zig": (_zig, "ziglang with pip")}
     name = name or os.environ.get("BELTLINE_TOOLCHAIN")
     if name and name not in finders:

@@ -27,9 +27,23 @@ def set_up(
     options: Collection[str] = (),
     force: bool = False,
 ) -> None:
-    """Set the clock, and begin a new wearer's study, by default in this computer's zone.
+    """Set the clock, and begin a new wearer's study. This erases the diary.
 
-    This erases the diary. Unless forced, a belt with records that no host has is `Refused`.
+    Args:
+        belt: From `beltline.device.connect`.
+        pseudonym: The wearer's code in the study, never a name.
+        zone: An IANA name or an offset; by default this computer's zone.
+        threshold: A fixed fluency threshold in m/s². Without it the belt tunes its own.
+        options: Names of the schema's `option`, such as `raw` for capture to the card.
+        force: Erase even records that have not been downloaded.
+
+    Raises:
+        Refused: The belt holds records that no host has. The message counts them.
+        BeltlineError: An argument is not valid; nothing was changed.
+
+    Example:
+        >>> with beltline.device.connect("simulator") as belt:
+        ...     set_up(belt, "P07", zone="Europe/Madrid")
     """
     tables.threshold_q8(threshold)
     zone = local_zone() if zone is None else zone.strip()
@@ -47,8 +61,21 @@ def update(
 ) -> str | None:
     """Change what is given, and set the clock. The study goes on, and nothing is erased.
 
-    A new zone holds from now. If it may be this computer's clock that is wrong, the belt's is set
-    only if `confirm` agrees; otherwise the doubt is returned.
+    Args:
+        belt: From `beltline.device.connect`.
+        zone: An IANA name or an offset. It holds from now.
+        threshold: A fluency threshold in m/s², or "auto" to let the belt tune its own.
+        options: All the options that the belt is to have.
+        confirm: Is asked before the clock is set, if this computer's may be the wrong one.
+
+    Returns:
+        Why the clock was left alone; None if it is now right.
+
+    Raises:
+        BeltlineError: An argument is not valid; nothing was changed.
+
+    Example:
+        >>> update(belt, zone="Europe/Lisbon")
     """
     info = belt.info()
     if threshold is None and info.threshold_rule == "set":
@@ -70,13 +97,32 @@ def update(
 
 
 def erase(belt: Belt, *, force: bool = False) -> None:
-    """Erase the diary and the study's settings, under the same guard as `set_up`."""
+    """Erase the diary and the study's settings. The key and the passkey stay.
+
+    Args:
+        belt: From `beltline.device.connect`.
+        force: Erase even records that have not been downloaded.
+
+    Raises:
+        Refused: The belt holds records that no host has. The message counts them.
+    """
     with _saying_what_is_at_stake(belt):
         belt.erase(force=force)
 
 
 def mark_dose(belt: Belt, label: str = "") -> None:
-    """Mark a dose now. An unset clock is set first, so that the mark has a time."""
+    """Mark a dose now. An unset clock is set first, so that the mark has a time.
+
+    Args:
+        belt: From `beltline.device.connect`.
+        label: A short text, such as the medicine's name.
+
+    Raises:
+        BeltlineError: The label is too long, or the diary is full.
+
+    Example:
+        >>> mark_dose(belt, "levodopa")
+    """
     if not belt.info().clock_is_set:
         belt.set_clock()
     belt.mark_dose(label)

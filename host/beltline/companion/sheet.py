@@ -59,6 +59,10 @@ def write_sheet(belt: Belt, path: str | Path, page: str, texts: str | Path | Non
 
     Raises:
         BeltlineError: As `wearer_link` does, or if the translation is incomplete.
+
+    Example:
+        >>> with beltline.device.connect("ble:1A2B3C4D") as belt:
+        ...     write_sheet(belt, "P07.html", "https://example.org/belt/")
     """
     path = Path(path)
     check(path, page, texts)

@@ -30,10 +30,21 @@ _LIVE_CHECK_S = 10
 class Belt:
     """A belt on any transport. Failures are `BeltlineError`s, and every call is safe to repeat.
 
-    A request is tried `attempts` times, each waiting `timeout_s` for the belt to speak. `now_ns`
-    is the host's UTC clock, and `name` is what messages call the belt. With `keys`, which are tried
-    in order, all goes over the secure link and nothing else is believed. `packed` asks for records
-    in a third of the bytes, from a belt that can send them so; it is the default with `keys`.
+    Args:
+        transport: The link. `beltline.device.connect` makes both from a URL.
+        now_ns: The host's UTC clock, in nanoseconds since 1970.
+        name: What messages call the belt.
+        timeout_s: How long each attempt waits for the belt to speak.
+        attempts: How often a request is tried before `LinkLost` is raised.
+        keys: Tried in order. With them all goes over the secure link, and nothing else is believed.
+        packed: Ask for records in a third of the bytes, from a belt that can send them so. It is
+            the default with `keys`.
+
+    Example:
+        >>> with beltline.device.connect("simulator") as belt:
+        ...     belt.mark_dose("levodopa")
+        ...     belt.records()[-1].fields["label"]
+        'levodopa'
     """
 
     def __init__(
@@ -67,7 +78,14 @@ class Belt:
         return Info.of(self._ask("get_info").fields)
 
     def set_clock(self, utc_ns: int | None = None) -> None:
-        """Set the clock, by default to the host's."""
+        """Set the clock. The belt logs the step.
+
+        Args:
+            utc_ns: Nanoseconds since 1970; by default the host's time.
+
+        Raises:
+            BeltlineError: The time is outside the years 2000 to 2096.
+        """
         for _ in range(self._channel.attempts):
             began_ns = self.now_ns()
             try:
@@ -104,8 +122,19 @@ class Belt:
     ) -> None:
         """Set the clock, then begin a study for a new wearer, which erases the diary and tuning.
 
-        Without `threshold` the belt tunes its own. Given the belt's present `study`, this erases
-        nothing, and replaces only the zone, threshold and options.
+        Args:
+            pseudonym: The wearer's code in the study.
+            zone: An IANA name or an offset.
+            threshold: A fixed fluency threshold in m/s². Without it the belt tunes its own.
+            options: Names of the schema's `option`, such as `raw`.
+            force: Erase even records that have not been acknowledged.
+            study: Given the belt's present one, this erases nothing, and replaces only the zone,
+                threshold and options.
+            set_clock: False leaves the clock alone.
+
+        Raises:
+            Refused: With the code `not_downloaded`, unless forced.
+            BeltlineError: An argument is not valid; nothing was changed.
         """
         from beltline.analysis.tables import threshold_q8
         from beltline.util.zones import zone_of
@@ -151,11 +180,19 @@ class Belt:
             ) from None
 
     def erase(self, *, force: bool = False) -> None:
-        """Erase the diary, the tuning and the study's settings. The passkey stays."""
+        """Erase the diary, the tuning and the study's settings. The passkey stays.
+
+        Raises:
+            Refused: Some records have not been acknowledged, and `force` is false.
+        """
         self._ask("erase", study=_new_study(), force=force)
 
     def set_passkey(self, passkey: int | None) -> None:
-        """Set the Bluetooth passkey, over the wire, and forget every bond. None ends pairing."""
+        """Set the Bluetooth passkey, over the wire, and forget every bond. None ends pairing.
+
+        Raises:
+            BeltlineError: It is not from 0 to 999,999, or the link is Bluetooth.
+        """
         if passkey is not None and not 0 <= passkey <= 999_999:
             raise BeltlineError(f"the passkey {passkey} is out of range: give six digits")
         self._ask("set_passkey", passkey=_NO_PASSKEY if passkey is None else passkey)
@@ -209,7 +246,11 @@ class Belt:
             return secure.wearer_key()
 
     def mark_dose(self, label: str = "") -> None:
-        """Store a dose mark at the belt's present time."""
+        """Store a dose mark at the belt's present time.
+
+        Raises:
+            BeltlineError: `label` is too long, or the diary is full.
+        """
         self._ask("mark_dose", token=1 + secrets.randbelow(0xFFFF), label=label)
 
     def self_test(self) -> list[str]:
@@ -218,7 +259,13 @@ class Belt:
         return ENUMS["part"].flags(answer.fields["value"])
 
     def read(self, study: int, first: int, end: int) -> Iterator[tuple[int, list[Record]]]:
-        """Stream a range as `(reached, records)`; below `reached`, none is missed or repeated."""
+        """Stream a range as `(reached, records)`; below `reached`, none is missed or repeated.
+
+        Args:
+            study: `info().study`, so that a belt that was set up anew meanwhile refuses.
+            first: The number of the first record wanted.
+            end: One above the last.
+        """
         return fetch(self._channel, study, first, end)
 
     def records(self, first: int | None = None) -> list[Record]:
@@ -228,7 +275,15 @@ class Belt:
         return [record for _, batch in batches for record in batch]
 
     def acknowledge(self, end: int, study: int | None = None) -> None:
-        """Let the belt overwrite the records below `end`, once they are safe elsewhere."""
+        """Let the belt overwrite the records below `end`, once they are safe elsewhere.
+
+        Args:
+            end: A record number, at most `info().end`.
+            study: The study that the records were read from; by default the present one.
+
+        Raises:
+            Refused: The belt has no such record yet, or is in another study.
+        """
         self._ask("acknowledge", study=self.info().study if study is None else study, end=end)
 
     def live(self) -> Generator[Record, None, None]:
@@ -240,7 +295,13 @@ class Belt:
     def run_test(
         self, operations: Iterable["Operation"], *, trace: bool = False, tuning: bytes | None = None
     ) -> "Events":
-        """What `beltline.engine.core.run` does, on the belt. Recording pauses meanwhile."""
+        """What `beltline.engine.core.run` does, on the belt. Recording pauses meanwhile.
+
+        Args:
+            operations: Samples and clock stamps, such as from `beltline.engine.operations.steady`.
+            trace: Also return the output of the inner stages.
+            tuning: The threshold's state to begin from; by default a new wearer's.
+        """
         from beltline.device.injection import run_test
 
         return run_test(self._channel, operations, trace, tuning)

@@ -77,6 +77,9 @@ def scan(
 
     Raises:
         BeltlineError: Bluetooth is not available.
+
+    Example:
+        >>> urls = [f"ble:{belt.serial}" for belt in scan()]
     """
     stack, store = bluetooth or Bluetooth(), store or KeyStore.default()
     known = [(serial, key) for serial in store.serials() for key in store.get(serial)]

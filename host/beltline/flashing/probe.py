@@ -60,6 +60,10 @@ def open_probe(probe_id: str | None = None) -> Iterator[Probe]:
 
     Raises:
         BeltlineError: If there is no such probe, no STM32L476 answers, or the link breaks later.
+
+    Example:
+        >>> with open_probe() as probe:
+        ...     print(serial_of(probe))
     """
     try:
         from pyocd.core import exceptions

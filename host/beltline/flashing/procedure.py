@@ -112,7 +112,18 @@ def flash_belt(
 
 
 def give_key(probe: Probe, keys: KeyStore | None = None) -> bool:
-    """Copy the belt's key to this computer, or give both a new one and return True."""
+    """Copy the belt's key to this computer, or give both a new one.
+
+    Args:
+        probe: The belt.
+        keys: Where the key is kept; by default the user's own store.
+
+    Returns:
+        Whether the key is new.
+
+    Raises:
+        BeltlineError: The key cannot be stored, or does not read back from the flash.
+    """
     area = probe.read(FLASH_START + _KEY_AT, provisioning.AREA_BYTES)
     if new := provisioning.provision(serial_of(probe), area, keys):
         _write(probe, _KEY_AT, new)

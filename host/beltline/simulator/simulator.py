@@ -30,11 +30,22 @@ _CARD_BATCH = 64  # samples, as a board hands them over
 
 
 class Simulator:
-    """A belt that is switched on. Without `clock` it does not know the time.
+    """A belt that is switched on.
 
-    Its flash is `pages` blank pages, or the image `flash`, such as a dump of a real belt's diary.
-    A dump in an older format is carried over first. With `key` it starts as `beltline flash`
-    leaves a belt.
+    Args:
+        serial: Its serial number.
+        clock: Its time. Without it the belt does not know the time.
+        pages: The size of its blank store, in pages of 2,048 bytes; at least 9.
+        flash: A store to start from instead, such as a dump of a real belt's, in either format.
+        key: A study key. With it the belt starts as `beltline flash` leaves one.
+
+    Raises:
+        BeltlineError: The store is too small, or `flash` is not whole pages.
+
+    Example:
+        >>> simulator = Simulator(clock=datetime(2026, 3, 2, 9, tzinfo=UTC))
+        >>> simulator.wear(beltline.read("walk.csv"))
+        >>> records = simulator.connect().records()
     """
 
     def __init__(
@@ -100,7 +111,12 @@ class Simulator:
         self.reset("power")
 
     def cut_power(self, operation: int = 1, tear: str = "fault") -> None:
-        """Have the power fail in that flash operation from now, leaving one of `TEARS`."""
+        """Have the power fail during a write or an erase. `power_cycle` brings it back.
+
+        Args:
+            operation: Which flash operation from now; 1 is the next.
+            tear: What it leaves in the flash: one of `TEARS`.
+        """
         self.port.cut_at = self.port.operations + operation
         self.port.tear = TEARS.index(tear)
 
@@ -113,7 +129,12 @@ class Simulator:
         lib.bl_app_battery(self._app, millivolts, percent)
 
     def insert_card(self, files: int = 32, file_blocks: int = 8192) -> None:
-        """Put in an empty card that has room for so many files."""
+        """Put in an empty card.
+
+        Args:
+            files: How many files it has room for.
+            file_blocks: The size of each, in blocks of 512 bytes.
+        """
         self._card = np.zeros((files, file_blocks * _BLOCK_BYTES), np.uint8)
         self.port.card = (ffi.from_buffer("uint8_t[]", self._card), file_blocks, files, 0, 0)
 
@@ -153,6 +174,11 @@ class Simulator:
 
         A set clock goes to the recording's start. Otherwise wearing begins on the clock's next
         whole ten minutes, where `analyze` puts a recording without a start; or at once, if `now`.
+
+        Args:
+            recording: From `beltline.read`, or a stream of one.
+            now: Begin at the clock's present time.
+            piece_s: Seconds of the recording between pauses.
         """
         stream = recording.stream() if isinstance(recording, Recording) else recording
         source = feed.Feed(stream)
@@ -167,7 +193,13 @@ class Simulator:
     def playing(
         self, operations: Iterable[feed.Operation], *, shift_ns: int = 0, piece_s: float = 10
     ) -> Iterator[None]:
-        """Be the sensor. It carries on if the belt is reset, or its clock set, during a pause."""
+        """Be the sensor. It carries on if the belt is reset, or its clock set, during a pause.
+
+        Args:
+            operations: Samples and clock stamps, as the core takes them.
+            shift_ns: Added to each of their times.
+            piece_s: Seconds of samples between pauses.
+        """
         period_ns, boots = 0, self.boots
         for step in operations:
             if isinstance(step, feed.Start):
@@ -234,7 +266,12 @@ class Simulator:
         return Cable(self) if link == "wire" else _Connection(self)
 
     def connect(self, key: Key | None = None, link: str = "wire") -> Belt:
-        """A client whose own clock is the belt's. With `key` it uses the secure link."""
+        """A client whose own clock is the belt's.
+
+        Args:
+            key: With it the client uses the secure link.
+            link: `wire` or `radio`.
+        """
         keys = [key] if key else None
         return Belt(self.transport(link), now_ns=self.now_ns, name="the simulator", keys=keys)
 
