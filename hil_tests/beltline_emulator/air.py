@@ -39,13 +39,17 @@ class _Loop(asyncio.SelectorEventLoop):
 
 
 class EmulatedAir(Air):
-    """A virtual link with the belt on it. The belt runs whenever the client waits."""
+    """A virtual link with the belt on it. The belt runs whenever the client waits.
 
-    def __init__(self, emulator: Emulator) -> None:
+    If `paced`, the belt advertises at the interval that its firmware chose, and otherwise every
+    100 ms.
+    """
+
+    def __init__(self, emulator: Emulator, *, paced: bool = False) -> None:
         super().__init__()
         self.loop.close()
         self.loop = _Loop(emulator)
-        self._bridge = Bridge(emulator.radio, self)
+        self._bridge = Bridge(emulator.radio, self, paced)
 
     def close(self) -> None:
         self._bridge.detach()

@@ -1,20 +1,25 @@
 """What the belt does to spare its battery, and that none of it changes the diary."""
 
+import asyncio
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from beltline.device import connect, scan
 from beltline.engine import core
 from beltline.engine.events import YES
 from beltline.engine.operations import steady
 from beltline_codegen.firmware import build
+from beltline_emulator.air import EmulatedAir
 from beltline_emulator.emulator import Emulator
-from harness.targets import BOOT_S, Emulated, logged, of_kind
+from harness.targets import BOOT_S, PASSKEY, Emulated, logged, of_kind
 from made_signals import walking
 
 pytestmark = pytest.mark.one_board
 HIGH, LOW = "high performance 52 Hz", "low power 52 Hz"
+VERDICTS = ("worn", "noisy", "posture", "dyskinesia", "bradykinesia")
 
 
 def seconds_in(emulator, part):
@@ -47,9 +52,9 @@ def test_the_green_led_s_pin_is_released_unless_a_debugger_needs_it(emulated, de
     assert emulator.meters["green LED"].state == state
 
 
-def test_advertising_slows_when_nobody_walks_and_a_host_still_connects(emulated):
+def test_advertising_slows_when_nobody_walks(emulated):
     emulator = emulated.emulator
-    emulated.belt.set_passkey(271828)
+    emulated.belt.set_passkey(PASSKEY)
     emulated.wait(5)
     assert interval_ms(emulator) == pytest.approx(1025, abs=5)
     emulated.wait(150)
@@ -59,6 +64,27 @@ def test_advertising_slows_when_nobody_walks_and_a_host_still_connects(emulated)
     emulated.wait(45)
     assert interval_ms(emulator) == pytest.approx(2575, abs=5)
     assert not logged(emulated.belt.records(), "radio_fault")
+
+
+def test_a_host_that_misses_two_packets_in_three_finds_a_still_belt_and_connects(emulated):
+    emulator, serial, heard_s = emulated.emulator, emulated.belt.info().serial, set()
+    emulated.belt.set_passkey(PASSKEY)
+    emulated.wait(125)
+    with EmulatedAir(emulator, paced=True) as air:
+        stack = air.bluetooth(PASSKEY)
+
+        class HardOfHearing(stack.scanner):
+            def _on_advertisement(self, heard):
+                heard_s.add(round(emulator.now_s, 3))  # its scan response comes at the same time
+                if len(heard_s) % 3 == 0:
+                    super()._on_advertisement(heard)
+
+        stack = replace(stack, scanner=HardOfHearing)
+        air.run(asyncio.sleep(0.1))  # so that the first packet has just gone
+        assert [belt.serial for belt in scan(bluetooth=stack)] == [serial]
+        assert np.diff(sorted(heard_s)) == pytest.approx(2.575, abs=0.01)
+        with connect(f"ble:{serial}", bluetooth=stack) as belt:
+            assert belt.info().serial == serial
 
 
 def on_a_table(seconds, seed=0):
@@ -101,11 +127,24 @@ def test_vibration_ends_low_power_mode_before_it_changes_a_verdict(
     assert all(each["dyskinesia"] != YES for each in minutes)
 
 
-def test_a_belt_that_is_picked_up_leaves_low_power_mode_at_once(on_its_table):
-    on_its_table.emulator.wear(walking(2, 52), 52)
-    assert on_its_table.emulator.sensor.meter.state == HIGH
-    on_its_table.emulator.wear(walking(62, 52), 52)
-    assert of_kind(on_its_table.belt.records(), "minute")[-1]["worn"]
+def test_low_power_mode_changes_no_verdict_from_a_shaking_table_to_a_walk(emulated, on_its_table):
+    """`emulated` lives through the same, but does not lie for long enough to save power."""
+    emulated.emulator.wear(on_a_table(45 - round(BOOT_S)), 52)
+    minutes = []
+    for target in (emulated, on_its_table):
+        emulator = target.emulator
+        emulator.sensor.vibration = (50, 0.004)
+        emulator.wear(on_a_table(100, seed=2), 52)
+        emulator.wear(walking(2, 52), 52)
+        assert emulator.sensor.meter.state == HIGH, "a belt that is picked up leaves it at once"
+        emulator.wear(walking(104, 52), 52)
+        minutes.append(of_kind(target.belt.records(), "minute"))
+    assert LOW not in seconds_in(emulated.emulator, "sensor")
+    assert seconds_in(on_its_table.emulator, "sensor")[LOW] > 45
+    assert [minute["worn"] for minute in minutes[0]] == [0, 0, 1, 1]
+    for plain, saving in zip(*minutes, strict=True):
+        assert [saving[name] for name in VERDICTS] == [plain[name] for name in VERDICTS]
+        assert saving["steps"] == pytest.approx(plain["steps"], abs=3)
 
 
 def test_low_power_mode_would_hide_a_sleeper_so_it_is_not_used_on_the_body():

@@ -21,15 +21,14 @@ _READ, _WRITES = 0x02, 0x0C
 _OPEN = Attribute.READABLE | Attribute.WRITEABLE
 _TIMEOUT, _KEY_MISSING = 0x08, 0x06
 _PAIRING_S, _POLL_S = 30, 0.01
-# A scanner hears the belt at once; the radio's meter keeps the true interval.
-_ADVERTISING_MS = 100
+_UNPACED_MS = 100  # between advertisements; the radio's meter keeps the true interval
 
 
 class Bridge(Antenna):
     """What the model asks of the air is queued, and done in order on the event loop."""
 
-    def __init__(self, radio: Radio, air: Air) -> None:
-        self._radio = radio
+    def __init__(self, radio: Radio, air: Air, paced: bool = False) -> None:
+        self._radio, self._paced = radio, paced
         self._device = air.device("BlueNRG-MS", radio.random_address[::-1].hex(":"))
         self._device.gatt_server.max_mtu = ATT_DEFAULT_MTU
         self._device.pairing_config_factory = self._pairing_config
@@ -85,11 +84,12 @@ class Bridge(Antenna):
             self._publish()
             address = self._radio.commands.random_address or self._radio.random_address
             await set_address(self._device, address[::-1].hex(":"))
+            interval_ms = self._radio.interval_ms if self._paced else _UNPACED_MS
             await self._device.start_advertising(
                 advertising_data=self._radio.commands.advertising_data,
                 scan_response_data=self._radio.commands.scan_response,
-                advertising_interval_min=_ADVERTISING_MS,
-                advertising_interval_max=_ADVERTISING_MS,
+                advertising_interval_min=interval_ms,
+                advertising_interval_max=interval_ms,
             )
 
     def _publish(self) -> None:

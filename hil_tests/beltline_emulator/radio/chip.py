@@ -49,6 +49,7 @@ class Radio:
         self.counts: Counter[str] = Counter()
         self.bonds: dict[str, bool] = {}  # by peer: whether a passkey made the key
         self.link: Link | None = None
+        self.interval_ms = 0.0  # of its advertising
         self._irq, self._reset_pin = irq, reset
         self._powered = self._held = self._selected = False
         self._held_s = self._awake_from_s = self._awake_until_s = 0.0
@@ -105,7 +106,7 @@ class Radio:
 
     def advertise(self, interval_ms: float | None) -> None:
         """Start or stop advertising."""
-        self.advertising = interval_ms is not None
+        self.advertising, self.interval_ms = interval_ms is not None, interval_ms or 0.0
         self.meter.enter(f"advertising {interval_ms:g} ms" if interval_ms else "standby")
         self.antenna.advertising_changed()
 

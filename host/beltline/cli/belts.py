@@ -25,7 +25,7 @@ Yes = Annotated[bool, Option("--yes", "-y", help="Answer yes to every question."
 
 
 @app.command()
-def scan(seconds: Annotated[float, Option(help="How long to listen.")] = 5) -> None:
+def scan(seconds: Annotated[float, Option(help="How long to listen.")] = 10) -> None:
     """List the belts in Bluetooth range, strongest first."""
     from beltline.workflows import belt_commands
 

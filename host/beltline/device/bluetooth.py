@@ -27,6 +27,10 @@ TO_BELT = "6e400002-b5a3-f393-e0a9-e50e24dcca9e"
 FROM_BELT = "6e400003-b5a3-f393-e0a9-e50e24dcca9e"
 NAME_PREFIX = "Beltline-"
 PACKET_BYTES = 20
+# A belt that is still advertises only every 2.57 s, and a computer misses some packets.
+SCAN_S = 10
+SEARCH_S = 30
+_CONNECT_S = 30
 _PAIRING_S = 60  # A person is typing.
 _WRITE_S = 10
 _FAILURES = (BleakError, OSError, EOFError)
@@ -39,13 +43,13 @@ _T = TypeVar("_T")
 class Bluetooth:
     """Which Bluetooth stack bleak uses: by default the system's, which asks for the passkey.
 
-    `bus` connects to the stack's D-Bus, if it has one.
+    `search_s` is how long to listen for a belt. `bus` connects to the stack's D-Bus, if it has one.
     """
 
     scanner: type[BaseBleakScanner] | None = None
     client: type[BaseBleakClient] | None = None
     loop: asyncio.AbstractEventLoop | None = None
-    search_s: float = 15
+    search_s: float = SEARCH_S
     bus: Callable[[], Awaitable[Any]] | None = None
 
 
@@ -66,7 +70,7 @@ def _unavailable(error: Exception) -> BeltlineError:
 
 
 def scan(
-    seconds: float = 5, bluetooth: Bluetooth | None = None, store: KeyStore | None = None
+    seconds: float = SCAN_S, bluetooth: Bluetooth | None = None, store: KeyStore | None = None
 ) -> list[Sighting]:
     """The belts in range, strongest first: those whose key is here, and those with a passkey.
 
@@ -232,7 +236,10 @@ class Radio:
                 packets.put_nowait(packet)
 
         client = self._client = BleakClient(
-            device, lambda _: packets.put_nowait(None), backend=self._stack.client
+            device,
+            lambda _: packets.put_nowait(None),
+            timeout=_CONNECT_S,
+            backend=self._stack.client,
         )
         await client.connect()
         if not self._keys:

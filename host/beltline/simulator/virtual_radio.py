@@ -23,7 +23,7 @@ from bumble.link import LocalLink
 from bumble.pairing import PairingConfig, PairingDelegate
 from bumble.transport.common import AsyncPipeSink
 
-from beltline.device import Bluetooth
+from beltline.device.bluetooth import SEARCH_S, Bluetooth
 
 _T = TypeVar("_T")
 
@@ -72,7 +72,7 @@ class Air:
             raise RuntimeError("make devices before running the loop")
         return self.run(build())
 
-    def bluetooth(self, passkey: int | None, *, search_s: float = 15) -> Bluetooth:
+    def bluetooth(self, passkey: int | None, *, search_s: float = SEARCH_S) -> Bluetooth:
         """A computer whose user types `passkey` when asked; with None it has no keyboard."""
         self._hosts += 1
         computer = self.device("computer", f"F0:00:00:00:00:{self._hosts:02X}")

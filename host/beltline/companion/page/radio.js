@@ -19,7 +19,9 @@ const SERVICE = "6e400001-b5a3-f393-e0a9-e50e24dcca9e";
 const TO_BELT = "6e400002-b5a3-f393-e0a9-e50e24dcca9e";
 const FROM_BELT = "6e400003-b5a3-f393-e0a9-e50e24dcca9e";
 const PACKET_BYTES = 20;
-const CONNECT_MS = 10_000;
+/** A belt that is still advertises only every 2.57 s, and a phone misses some packets. */
+const CONNECT_MS = 20_000;
+const WRITE_MS = 10_000;
 
 /** @returns {import("./texts.js").TextName | null} why this browser cannot reach a belt */
 export function whyUnusable() {
@@ -74,7 +76,7 @@ async function open(device, heard, lost, signal) {
     const write = async (/** @type {import("./codec.js").Bytes} */ bytes) => {
       for (let first = 0; first < bytes.length; first += PACKET_BYTES) {
         const packet = bytes.slice(first, first + PACKET_BYTES);
-        await within(CONNECT_MS, toBelt.writeValueWithResponse(packet), closing.signal);
+        await within(WRITE_MS, toBelt.writeValueWithResponse(packet), closing.signal);
       }
     };
     return { write, close };
