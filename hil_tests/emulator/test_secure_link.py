@@ -22,7 +22,7 @@ from harness import images
 from harness.pyocd_chip import plug_in
 from harness.targets import BOOT_S, Attached, Emulated, logged, of_kind
 
-pytestmark = pytest.mark.one_board
+pytestmark = [pytest.mark.one_board, pytest.mark.both_compilers]
 
 
 class Keyed:

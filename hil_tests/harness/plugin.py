@@ -99,7 +99,7 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
         if not metafunc.definition.get_closest_marker("both_compilers"):
             chosen = [each for each in chosen if each.toolchain is None]
         if metafunc.definition.get_closest_marker("one_board"):
-            chosen = chosen[:1]
+            chosen = [each for each in chosen if each.where == chosen[0].where]
     if metafunc.definition.get_closest_marker("bulk"):
         chosen = [each for each in chosen if each.link == "wire"]
     metafunc.parametrize("device", chosen or [None], ids=str)

@@ -123,6 +123,9 @@ def plug_in(
 
     @contextmanager
     def session(found: SimpleNamespace, options: dict[str, str]) -> Iterator[SimpleNamespace]:
+        # The chip is taken to be in Stop 2 with SWCLK released, as a belt mostly is.
+        if options.get("connect_mode") != "under-reset":
+            raise TransferError("no ACK received")
         yield SimpleNamespace(target=Chip(found.probe, options["target_override"], id_code))
 
     monkeypatch.setattr("pyocd.core.helpers.ConnectHelper.get_all_connected_probes", find)

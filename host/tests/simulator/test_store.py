@@ -25,13 +25,13 @@ from worn_belts import (
 GOLDEN = Path(__file__).with_name("golden") / "flash-v1.bin"
 
 
-def test_fourteen_days_fit_with_three_hours_of_walking_and_190_other_records_a_day():
+def test_fourteen_days_fit_with_three_hours_of_walking_and_197_other_records_a_day():
     """Events stand in for the record that each minute of walking adds: every record is a slot."""
     simulator = Simulator(clock=MORNING)
     belt = simulator.connect()
     for _ in range(14):
         touch_minutes(simulator, 1440)
-        for _ in range(180 + 190):
+        for _ in range(180 + 197):
             simulator.log("battery")
     simulator.shut_down()
     assert not belt.info().full
