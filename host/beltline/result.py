@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 STATES = ("on", "off", "intermediate", "unknown", "not_worn")
@@ -143,7 +144,7 @@ COLUMNS: dict[str, dict[str, str]] = {
 
 def empty_table(name: str) -> pd.DataFrame:
     """A table with its columns and no rows."""
-    return pd.DataFrame({column: pd.Series(dtype=float) for column in COLUMNS[name]})
+    return pd.DataFrame(np.empty((0, len(COLUMNS[name]))), columns=list(COLUMNS[name]))
 
 
 @dataclass(frozen=True)

@@ -11,16 +11,15 @@ from numpy.typing import ArrayLike
 
 from beltline import readers
 from beltline.analysis import faulty_minutes, tables
+from beltline.analysis.details import Details
 from beltline.analysis.falls import with_falls
 from beltline.analysis.feed import Feed
 from beltline.analysis.rejudge import rejudged
 from beltline.analysis.screening import check_rate
 from beltline.analysis.sensor_faults import SensorFaults
 from beltline.analysis.stride_length import with_height
-from beltline.engine import core, events, reference
-from beltline.engine.events import MINUTE_NS, TICK_NS, WINDOW_SAMPLES, Events
-from beltline.engine.reference import posture
-from beltline.engine.reference.fixed import ints, round_shift
+from beltline.engine import core, reference
+from beltline.engine.events import Events
 from beltline.errors import BeltlineError
 from beltline.model import Model, load_model
 from beltline.readers.units import per_g
@@ -42,6 +41,7 @@ def analyze(
     method: str | None = None,
     calibration: pd.DataFrame | None = None,
     height_m: float | None = None,
+    details: Details | None = None,
 ) -> Result:
     """Analyse a recording, or an (n, 3) array of acceleration with gravity at `rate_hz`.
 
@@ -59,6 +59,7 @@ def analyze(
         calibration: `start_s`, `end_s` and `state` of times known to be `on` or `off`, to which
             the wearer's levels are fitted. `annotations.calibrated` takes a file.
         height_m: The wearer's height. Without it, stride lengths and speeds are empty.
+        details: Keeps the long tables on disk, and leaves only their first rows in the result.
 
     Raises:
         BeltlineError: If the input cannot be judged, or the arguments contradict each other.
@@ -70,12 +71,17 @@ def analyze(
     if engine not in ENGINES:
         raise BeltlineError(f"unknown engine {engine!r}: choose {' or '.join(ENGINES)}")
     tables.threshold_q8(threshold)
-    check_height(height_m)
+    height_m = check_height(height_m)
     method = tables.method_of(method, threshold, calibration)
     stream, model = _as_stream(recording, rate_hz, units), load_model(model)
     faults = SensorFaults()
     feed = Feed(stream, faults)
-    found = ENGINES[engine](feed.operations(), model)
+    details = details or Details()
+    found = details.collect(
+        core.run_in_parts(feed.operations(), model)
+        if engine == "c"
+        else [ENGINES[engine](feed.operations(), model)]
+    )
     origin_ns = feed.origin_ns
     result = tables.from_minutes(
         faulty_minutes.with_lost_minutes(found["minutes"], faults),
@@ -90,9 +96,6 @@ def analyze(
     )
     if calibration is not None:
         result = rejudged(result, calibration=calibration)
-    walks, steps, strides, scores = (
-        found[kind] for kind in ("walks", "steps", "strides", "freeze_scores")
-    )
     result = with_falls(
         result,
         found["falls"],
@@ -101,23 +104,6 @@ def analyze(
     )
     result = replace(
         faulty_minutes.marked(result, faults),
-        windows=_window_table(found, origin_ns),
-        walks=tables.span_table(walks, origin_ns, steps=ints(walks["value"])),
-        steps=pd.DataFrame(
-            {
-                "time_s": (steps["time_ns"] - origin_ns) / 1e9,
-                "side": tables.named(steps["side"], events.SIDES),
-            }
-        ),
-        strides=tables.span_table(
-            strides,
-            origin_ns,
-            fluency=strides["value"] / 256,
-            excursion_mm=found["excursions"]["value"] / 1000,
-        ).assign(length_m=np.nan, speed_m_s=np.nan),
-        freeze_scores=_to_ends_of_runs(
-            tables.span_table(scores, origin_ns, score=scores["value"] / 256), feed.run_ends_s
-        ),
         about={
             "source": stream.source,
             "rate_hz": stream.rate_hz,
@@ -126,7 +112,8 @@ def analyze(
         },
         warnings=[*stream.warnings, *feed.warnings, *result.warnings],
     )
-    return with_height(result, height_m)
+    long_tables: dict[str, Any] = details.first_rows(found["minutes"], feed, height_m)
+    return replace(with_height(result, height_m), **long_tables)
 
 
 def analyze_file(
@@ -140,7 +127,16 @@ def analyze_file(
     height_m: float | None = None,
     **reader_options: Any,
 ) -> Result:
-    """`analyze(read(path, **reader_options))`, without ever holding the whole recording."""
+    """`analyze(read(path, **reader_options))`, without ever holding the whole recording.
+
+    The arguments are those of `analyze` and of `read`.
+
+    Raises:
+        BeltlineError: As they do.
+
+    Example:
+        >>> analyze_file("waist.csv", tz="Europe/Madrid", height_m=1.72).periods
+    """
     stream = readers.open_stream(path, **reader_options)
     return analyze(
         stream,
@@ -186,39 +182,3 @@ def _as_stream(
         return Chunk(time_s, acc if one_g == 1 and acc.dtype.kind == "f" else acc / one_g)
 
     return Stream(lambda: map(chunk, range(0, len(samples), CHUNK_SAMPLES)), rate)
-
-
-def _window_table(found: Events, origin_ns: int) -> pd.DataFrame:
-    windows, minutes = found["windows"], found["minutes"]
-    last_ns = windows["start_ns"] + (WINDOW_SAMPLES - 1) * TICK_NS
-    rows = np.searchsorted(minutes["minute"], last_ns // MINUTE_NS).clip(max=len(minutes) - 1)
-    worn = minutes["worn"][rows] != 0
-    uprights = posture.uprights(minutes, tables.first_upright(minutes))[rows]
-    postures = posture.judge(round_shift(ints(windows["up_q14"]) * 127, 14), uprights)
-    start_s = (windows["start_ns"] - origin_ns) / 1e9
-    return pd.DataFrame(
-        {
-            "start_s": start_s,
-            "end_s": start_s + WINDOW_SAMPLES / events.SECOND,
-            "walking": windows["walking"] != 0,
-            "walking_score": windows["walking_score_q12"] / 4096,
-            "dyskinesia": tables.named(windows["dyskinesia"] * worn, events.VERDICTS),
-            "posture_sum": windows["posture_q16"] / 65536,
-            "dyskinesia_sum": windows["dyskinesia_q16"] / 65536,
-            "walk_sum": windows["walk_q16"] / 65536,
-            "h1": windows["h1_q16"] / 65536,
-            "h2": windows["h2_q16"] / 65536,
-            "peak_hz": windows["peak_bin"] * (events.SECOND / WINDOW_SAMPLES),
-            "posture": tables.named(postures * worn, events.POSTURES),
-        }
-    )
-
-
-def _to_ends_of_runs(scores: pd.DataFrame, run_ends_s: list[float]) -> pd.DataFrame:
-    """The part of a second with which a run ends shares the score of the second before it."""
-    ends_s, run_ends = scores["end_s"].to_numpy(copy=True), np.array(run_ends_s)
-    if len(ends_s):
-        rows = np.searchsorted(ends_s, run_ends, side="right") - 1
-        near = (rows >= 0) & (run_ends - ends_s[rows] < 1)
-        ends_s[rows[near]] = run_ends[near]
-    return scores.assign(end_s=ends_s)

@@ -37,6 +37,16 @@ def stride_length_m(excursion_m: ArrayLike, height_m: float) -> Floats:
     return np.asarray(2 * CORRECTION * 2 * np.sqrt(2 * leg_m * rise_m - rise_m**2))
 
 
+def with_lengths(
+    strides: pd.DataFrame, time_s: "pd.Series[float]", height_m: float | None
+) -> pd.DataFrame:
+    """The table with `length_m` and `speed_m_s`, which are empty without a height."""
+    if height_m is None:
+        return strides.assign(length_m=np.nan, speed_m_s=np.nan)
+    length_m = stride_length_m(strides.get("excursion_mm", np.nan * time_s) / 1000, height_m)
+    return strides.assign(length_m=length_m.round(4), speed_m_s=(length_m / time_s).round(4))
+
+
 def with_height(result: Result, height_m: float | None) -> Result:
     """The result with its stride lengths and speeds worked out for this height.
 
@@ -52,16 +62,11 @@ def with_height(result: Result, height_m: float | None) -> Result:
     """
     if (height := check_height(height_m)) is None:
         return result
-
-    def scaled(table: pd.DataFrame, time_s: "pd.Series[float]") -> pd.DataFrame:
-        length_m = stride_length_m(table.get("excursion_mm", np.nan * time_s) / 1000, height)
-        return table.assign(length_m=length_m.round(4), speed_m_s=(length_m / time_s).round(4))
-
     strides, gait_speed = result.strides, result.gait_speed
     return replace(
         result,
-        strides=scaled(strides, strides["end_s"] - strides["start_s"]),
-        gait_speed=scaled(gait_speed, gait_speed["stride_time_s"]),
+        strides=with_lengths(strides, strides["end_s"] - strides["start_s"], height),
+        gait_speed=with_lengths(gait_speed, gait_speed["stride_time_s"], height),
         about=result.about | {"height_m": height},
     )
 

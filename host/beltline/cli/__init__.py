@@ -51,6 +51,8 @@ def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit. A user's error is one line on standard error, and exit code 2."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # A terminal may lack a name's letters, or ².
         sys.stdout.reconfigure(errors="backslashreplace")
+    # Arrow's own allocator keeps what it has freed, which adds up over a long recording.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     try:
         code = build_app()(args=arguments, prog_name="beltline", standalone_mode=False)
         sys.stdout.flush()

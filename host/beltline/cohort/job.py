@@ -4,16 +4,18 @@ import hashlib
 import json
 import shutil
 import uuid
+from contextlib import closing
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
 from beltline import outputs
-from beltline.analysis import analyze_file
+from beltline.analysis import analyze
+from beltline.analysis.details import Details
 from beltline.analysis.tables import method_of
 from beltline.annotations import Reading, calibrated, check_calibration
 from beltline.errors import BeltlineError, explain
-from beltline.readers import Options
+from beltline.readers import Options, open_stream
 from beltline.util.height import check_height
 from beltline.version import __version__
 
@@ -47,17 +49,20 @@ class Settings:
 
     def analyze(self, path: Path, folder: Path, *, alone: bool = True) -> dict[str, Any]:
         """Write one recording's results into `folder`, and return its summary."""
-        result = analyze_file(
-            path,
-            model=self.model,
-            threshold=self.threshold,
-            method=self.method,
-            height_m=self.height_m,
-            **vars(self.reading),
-        )
-        if self.calibration is not None:
-            result = calibrated(result, self.calibration, self.table_reading, alone=alone)
-        return outputs.write(result, folder)
+        # The events wait on the results' disk, because the temporary folder may be in memory.
+        folder = folder.absolute()
+        with closing(Details(next(filter(Path.is_dir, (folder, *folder.parents))))) as details:
+            result = analyze(
+                open_stream(path, **vars(self.reading)),
+                model=self.model,
+                threshold=self.threshold,
+                method=self.method,
+                height_m=self.height_m,
+                details=details,
+            )
+            if self.calibration is not None:
+                result = calibrated(result, self.calibration, self.table_reading, alone=alone)
+            return outputs.write(result, folder, more_rows=details.more_rows)
 
 
 @dataclass(frozen=True)

@@ -6,4 +6,6 @@ from numpy.typing import NDArray
 
 def stretches(mask: NDArray[np.bool_]) -> NDArray[np.intp]:
     """Rows of (first, one past the last) for each run of true values."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.zeros(len(mask) + 2, bool)
+    padded[1:-1] = mask
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
