@@ -40,7 +40,8 @@ class Dependency:
     @classmethod
     def of(cls, entry: dict[str, Any]) -> "Dependency":
         """From one of the `dependencies` in firmware/image.toml."""
-        return cls(**entry | {key: tuple(entry[key]) for key in ("files", "boards")})
+        files, boards = tuple(entry["files"]), tuple(entry["boards"])
+        return cls(entry["package"], entry["version"], entry["sha256"], files, boards)
 
     @property
     def stem(self) -> str:
