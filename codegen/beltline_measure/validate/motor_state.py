@@ -118,7 +118,7 @@ def counts(day: Day, model: Model) -> pd.DataFrame:
         "gait": result.periods["state"],
         "paper": result.periods["paper_state"],
         "fluency": judge(result, {}).periods["state"],
-        "belt": tables.named(found["periods"]["gait_state"], events.STATES),
+        "belt": np.array(events.STATES, dtype=object)[found["periods"]["gait_state"]],
         "calibrated": calibrated["state"].mask(calibrated["calibrating"], "unscored"),
     }
     return pd.DataFrame(

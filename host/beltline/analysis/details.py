@@ -8,6 +8,7 @@ from typing import IO
 
 import numpy as np
 import pandas as pd
+import pyarrow
 
 from beltline.analysis import tables
 from beltline.analysis.feed import Feed
@@ -54,6 +55,8 @@ class Details:
                 file.write(part[kind].tobytes())
             for kind, data in short.items():
                 data += part[kind].tobytes()
+        if self._in_blocks:  # Return what reading freed, before the minutes take their memory.
+            pyarrow.default_memory_pool().release_unused()
         return {kind: np.frombuffer(data, events.DTYPES[kind]) for kind, data in short.items()}
 
     def first_rows(

@@ -79,13 +79,13 @@ def gait_speed_table(gait: Records, origin_ns: int, clock: Clock) -> pd.DataFram
         strides = ints(rows[f"{name}_strides"])
         columns = {
             "start_s": (ints(rows["minute"]) * MINUTE_NS - origin_ns) / 1e9,
-            "bout": np.full(len(rows), label, dtype=object),
+            "bout": label,
             "strides": strides,
             "stride_time_s": rows[f"{name}_samples_q2"] / (4 * SECOND),
             "stride_time_cv_percent": np.where(strides > 1, rows[f"{name}_cv_q2"] / 4, np.nan),
             "excursion_mm": ints(rows[f"{name}_root"]) ** 2 / 1000,
         }
-        parts.append(pd.DataFrame(columns))
+        parts.append(pd.DataFrame(columns, copy=False))
     table = pd.concat(parts).sort_values("start_s", kind="stable", ignore_index=True)
     table = table.assign(start=clock.times(table["start_s"]), length_m=np.nan, speed_m_s=np.nan)
     return table[list(COLUMNS["gait_speed"])]

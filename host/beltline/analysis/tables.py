@@ -6,6 +6,7 @@ from datetime import datetime
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
 from beltline.analysis import motor, rest_spectrum
 from beltline.analysis.motor.measures import plain_weights
@@ -24,8 +25,9 @@ NO_THRESHOLD = "bradykinesia is unknown"
 """How the warning begins that a later threshold makes void."""
 
 
-def named(codes: Records, names: Sequence[str]) -> Records:
-    return np.array(names, dtype=object)[codes]
+def named(codes: Records, names: Sequence[str]) -> ExtensionArray:
+    """A column of text from codes, without making a Python string for each row."""
+    return pd.Index(names).array.take(ints(codes))
 
 
 def span_table(spans: Records, origin_ns: int, **more: Records) -> pd.DataFrame:
@@ -141,7 +143,8 @@ def _minute_table(
             "missing_percent": 100 * np.clip(1 - recorded, 0, 1),
             "falls": np.nan,
             **_gait_columns(minutes["minute"], gait),
-        }
+        },
+        copy=False,
     )
     table["pf4_smoothed"] = np.minimum(rest_spectrum.smoothed(table, "pf4_percent"), 100)
     table["rest_state"] = rest_spectrum.reading(table["pf4_smoothed"].to_numpy())

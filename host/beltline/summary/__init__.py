@@ -67,7 +67,7 @@ def summarise(result: Result, limits: Limits | None = None) -> dict[str, Any]:
 
 def _freezes(result: Result, minutes: pd.DataFrame) -> dict[str, Any]:
     lengths_s = result.freezes["end_s"] - result.freezes["start_s"]
-    worn = minutes[minutes["worn"]]
+    worn = minutes[["freezes", "reading", "clock_minute"]][minutes["worn"]]
     counts = worn["freezes"].astype(int)
     measured = freezing_measured(result)
     by_state = counts.groupby(worn["reading"]).sum()
@@ -95,14 +95,14 @@ def _quality(result: Result, minutes: pd.DataFrame) -> dict[str, Any]:
     gaps_s = np.diff(starts_s) - 60
     # The first and last minutes lack samples only because the recording starts and ends in them.
     missing_h = gaps_s[gaps_s > 1].sum() / 3600 + (1 / 60 - minutes["hours"].iloc[1:-1]).sum()
-    worn = minutes[minutes["worn"]]
+    noisy = minutes["noisy"][minutes["worn"]]
     events = zip(result.events["kind"], result.events["detail"], strict=True)
     return {
         "gaps": (gaps_s > 1).sum(),
         "missing_h": missing_h,
         "missing_percent": percent(missing_h, missing_h + minutes["hours"].sum()),
         "clipped_minutes": (minutes["clipped"] > 0).sum(),
-        "noisy_percent": percent(worn["noisy"].sum(), len(worn)),
+        "noisy_percent": percent(noisy.sum(), len(noisy)),
         "faults": sum(bool(_FAULT.search(f"{kind} {detail}")) for kind, detail in events),
     }
 

@@ -60,7 +60,7 @@ def readings(result: Result) -> pd.DataFrame:
     minutes = result.minutes.reset_index(drop=True)
     middle_s = minutes["start_s"].to_numpy(dtype=float) + 30
     rows = containing(result.periods["start_s"], PERIOD_S, middle_s)
-    state = np.append(period_readings(result.periods), "unknown")[rows]
+    state = np.append(period_readings(result.periods), "unknown").astype(object)[rows]
     worn = minutes["worn"].to_numpy(dtype=bool)
     day, second = np.divmod(Clock.of(result).wall_s(middle_s), DAY_S)
     return minutes.assign(
