@@ -62,11 +62,11 @@ def test_sisfall_reads_the_published_rows_and_names_the_activity(tmp_path):
     assert not stairs.labels["fall"].any()
 
 
-def test_dsads_joins_the_published_segments_of_the_torso(tmp_path):
-    for segment, x in (("s01", 9.80665), ("s02", 0)):
+def test_dsads_joins_the_published_segments_of_the_torso_without_their_zeros(tmp_path):
+    for segment, x in (("s01", 9.80665), ("s02", 0), ("s03", -9.80665)):
         write(tmp_path / f"dsads/data/a15/p3/{segment}.txt", f"{x},0,0{',7' * 42}\n")
     (trial,) = datasets.dsads(tmp_path)
-    assert trial.acc_g.tolist() == [[1, 0, 0], [0, 0, 0]]
+    assert trial.acc_g.tolist() == [[1, 0, 0], [-1, 0, 0]]
     assert [name for name, mask in trial.labels.items() if mask.all()] == ["cycling", "sport"]
 
 

@@ -28,7 +28,8 @@ ACTIVITIES = {
 def dsads(root: Path | str) -> list[Trial]:
     """One trial of five minutes per person and activity, named such as `dsads/a15-p1`.
 
-    The labels are the keys of `ACTIVITIES`, and each covers a whole trial.
+    The labels are the keys of `ACTIVITIES`, and each covers a whole trial. Some segments on the
+    stairs end in a second of zeros, which is left out.
 
     Args:
         root: The folder of the public sets, or of this one.
@@ -52,4 +53,4 @@ def _torso(path: Path) -> Floats:
     """The published rows have 45 columns, of which the torso's accelerometer comes first."""
     with parsing(path):
         rows = pd.read_csv(path, header=None, usecols=[0, 1, 2]).to_numpy(float)
-    return np.asarray(rows / STANDARD_GRAVITY)
+    return np.asarray(rows[rows.any(axis=1)] / STANDARD_GRAVITY)

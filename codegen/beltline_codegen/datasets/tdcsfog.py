@@ -10,11 +10,11 @@ from beltline_codegen.datasets.common import (
     MissingDataError,
     Trial,
     find_files,
-    mask_of,
     parsing,
     set_folder,
     stem,
 )
+from beltline_codegen.datasets.stepping import stepping
 
 RATE_HZ = 128.0
 FREEZE_KINDS = ["StartHesitation", "Turn", "Walking"]
@@ -23,8 +23,8 @@ FREEZE_KINDS = ["StartHesitation", "Turn", "Walking"]
 def tdcsfog(root: Path | str) -> list[Trial]:
     """One trial per file, with `visit` and `medication` (on or off). Axes: down, sideways, back.
 
-    Labels: `freeze`, and `walking` from the algorithm-labelled walking.csv (Id, start_s, end_s).
-    That file is no part of the published set; without it no sample is labelled walking.
+    Labels: `freeze`, and `walking`. The set has no walking labels, so those are the unfrozen time
+    that the rule in `stepping` marks.
     """
     folder = set_folder(root, "tdcsfog")
     metadata_path = find_files(folder, "tdcsfog_metadata.csv")[0]
@@ -32,7 +32,6 @@ def tdcsfog(root: Path | str) -> list[Trial]:
         metadata = pd.read_csv(metadata_path, dtype=str).set_index("Id")
         people, medication = metadata["Subject"].to_dict(), metadata["Medication"].to_dict()
         visits = metadata["Visit"].to_dict() if "Visit" in metadata else {}
-    walks = _walks(folder)
     trials = []
     # The published test folder repeats a series without its labels.
     for path in find_files(folder / "train" if (folder / "train").is_dir() else folder, "*.csv"):
@@ -42,10 +41,8 @@ def tdcsfog(root: Path | str) -> list[Trial]:
         with parsing(path):
             table = pd.read_csv(path)
             acc_g = table[["AccV", "AccML", "AccAP"]].to_numpy(float) / STANDARD_GRAVITY
-            labels = {
-                "freeze": table[FREEZE_KINDS].any(axis=1).to_numpy(bool),
-                "walking": mask_of(walks.get(series, []), len(table), RATE_HZ),
-            }
+            frozen = table[FREEZE_KINDS].any(axis=1).to_numpy(bool)
+        labels = {"freeze": frozen, "walking": stepping(acc_g, RATE_HZ) & ~frozen}
         person, name = f"tdcsfog/{people[series]}", f"tdcsfog/{series}"
         trial = Trial("tdcsfog", person, name, acc_g, RATE_HZ, labels)
         visit = f"{person}/{visits.get(series, 1)}"
@@ -53,16 +50,3 @@ def tdcsfog(root: Path | str) -> list[Trial]:
     if not trials:
         raise MissingDataError(f"{folder} holds no series: unpack train/tdcsfog there")
     return trials
-
-
-def _walks(folder: Path) -> dict[str, list[tuple[float, float]]]:
-    try:
-        path = find_files(folder, "walking.csv")[0]
-    except MissingDataError:
-        return {}
-    walks: dict[str, list[tuple[float, float]]] = {}
-    with parsing(path):
-        table = pd.read_csv(path, dtype={"Id": str})
-        for series, start_s, end_s in table[["Id", "start_s", "end_s"]].itertuples(index=False):
-            walks.setdefault(series, []).append((float(start_s), float(end_s)))
-    return walks
