@@ -1,7 +1,7 @@
 """Repeating a belt's calls to its core, and comparing the minutes with those that it stored."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -14,7 +14,7 @@ from beltline.diary import unworn
 from beltline.engine.core import Core
 from beltline.engine.operations import Push, Stamp, Start, Stop
 from beltline.errors import BeltlineError
-from beltline.model import Model, load_model
+from beltline.model import RELEASED_PATHS, Model, load_model
 from beltline.readers.formats.card.blocks import Block, nanoseconds
 from beltline.readers.formats.card.files import RawFile, blocks_of, open_studies
 from beltline.readers.options import Notes
@@ -74,6 +74,7 @@ class _Replay:
     """One core, from a `reset` on. Its minutes count once it has been given its memory."""
 
     def __init__(self, model: Model) -> None:
+        self.model = model
         self._core = Core(model)
         self._waiting: deque[Fields] = deque()
         self.in_step = False
@@ -94,12 +95,13 @@ class _Replay:
             self._recall(body)
 
     def next_minute(self) -> Fields | None:
-        """The fields of its `minute` record, and under `gait` those of its gait record or None."""
+        """Its `minute` and `activity` fields, and under `gait` those of its gait record or None."""
         found = self._core.take()
         self.falls += [_fields(event, "fall") for event in found["falls"]]
         gait = {int(event["minute"]): _fields(event, "gait") for event in found["gait"]}
         for minute in found["minutes"]:
-            self._waiting.append(_fields(minute, "minute") | {"gait": gait.get(minute["minute"])})
+            fields = _fields(minute, "minute") | _fields(minute, "activity")
+            self._waiting.append(fields | {"gait": gait.get(minute["minute"])})
         return self._waiting.popleft() if self._waiting else None
 
     def _recall(self, memory: bytes) -> None:
@@ -113,16 +115,16 @@ class _Replay:
 
 
 def replayed_minutes(
-    blocks: Iterable[tuple[RawFile, Block, bool]], model: Model
+    blocks: Iterable[tuple[RawFile, Block, bool]], model: Model, *more: Model
 ) -> Iterator[tuple[int, Fields | None]]:
     """Each minute that can be made again, with its record number. None if the core made none."""
-    replay = None
+    replay, models = None, {one.hash: one for one in (model, *more)}
     for file, block, follows in blocks:
-        if not follows or file.model != model.hash:
+        if not follows or (replay and file.model != replay.model.hash):
             replay = None
-        for kind, body in block.entries if file.model == model.hash else ():
+        for kind, body in block.entries if file.model in models else ():
             if kind == "reset":
-                replay = _Replay(model)
+                replay = _Replay(models[file.model])
             elif replay and kind != "minute":
                 replay.play(kind, body)
             elif replay and replay.in_step:
@@ -131,13 +133,13 @@ def replayed_minutes(
                     minute["falls"] = [fall | {"era": block.era} for fall in replay.falls]
                     replay.falls.clear()
                 number = STRUCTS["raw_minute"].unpack(body)["record"]
-                yield number, minute and minute | {"era": block.era}
+                yield number, minute and minute | {"era": block.era, "model": replay.model}
 
 
 def _difference(
     record: Record, following: Record | None, replayed: Fields | None, in_run: bool
 ) -> str | None:
-    """The gait record that follows a minute is compared with it. Released belts store none."""
+    """The gait or activity record that follows a minute is compared too, if there is one."""
     if record.kind != "minute":
         return f"record {record.number}: it should be a minute, and is a {record.kind}"
     if replayed is None:
@@ -153,6 +155,8 @@ def _difference(
         if replayed["gait"] is None:
             return f"{_when(record)}: the signal makes no gait record there"
         pairs.append((following.fields, replayed["gait"]))
+    if following and following.kind == "activity":
+        pairs.append((following.fields, replayed))
     for stored, again in pairs:
         for name, value in stored.items():
             if again[name] != value:
@@ -160,7 +164,9 @@ def _difference(
     return None
 
 
-def _files_of(study: diary.Study, card: Path, model: Model, notes: Notes) -> list[RawFile]:
+def _files_of(
+    study: diary.Study, card: Path, models: Sequence[Model], notes: Notes
+) -> list[RawFile]:
     studies = open_studies(card, notes)
     wanted = (int(study.serial, 16), int(study.id, 16))
     files = next((files for files in studies if (files[0].serial, files[0].study) == wanted), None)
@@ -170,8 +176,10 @@ def _files_of(study: diary.Study, card: Path, model: Model, notes: Notes) -> lis
             f"holds another study ({held}) than the diary ({study.pseudonym!r} on belt "
             f"{study.serial}): name the card that was worn with it"
         )
-    if others := [file for file in files if file.model != model.hash]:
-        cause = f"made with model {others[0].model:08x}, not {model.hash:08x}: give it with --model"
+    if others := [file for file in files if all(file.model != model.hash for model in models)]:
+        cause = (
+            f"made with model {others[0].model:08x}, not {models[0].hash:08x}: give it with --model"
+        )
         if len(others) == len(files):
             raise BeltlineError(f"was {cause}")
         notes.warn("model", f"left out {counted(len(others), 'file')} {cause}")
@@ -181,8 +189,12 @@ def _files_of(study: diary.Study, card: Path, model: Model, notes: Notes) -> lis
 def verify(
     card: Path | str, diary_file: Path | str, model: Model | Path | str | None = None
 ) -> Verdict:
-    """Replay a card, or one of its files, through the C core, and compare a diary's minutes."""
-    card, model, notes = Path(card), load_model(model), Notes()
+    """Replay a card, or one of its files, through the C core, and compare a diary's minutes.
+
+    Without a `model`, each file is replayed with the default model of the release that wrote it.
+    """
+    card, notes = Path(card), Notes()
+    models = [load_model(one) for one in ((model,) if model else (None, *RELEASED_PATHS))]
     stored = diary.read(diary_file)
     records = {record.number: record for record in stored.records}
     minutes = [record for record in unworn.expanded(stored.records) if record.kind == "minute"]
@@ -193,8 +205,8 @@ def verify(
     total, undownloaded, difference, last = len(unchecked), 0, None, -1
     falls: list[Fields] = []
     with naming(card):
-        files = _files_of(stored.study, card, model, notes)
-        for number, minute in replayed_minutes(blocks_of(files, notes), model):
+        files = _files_of(stored.study, card, models, notes)
+        for number, minute in replayed_minutes(blocks_of(files, notes), *models):
             falls += minute["falls"] if minute else []
             found = records.get(number)
             if number == _HELD and minute:
@@ -205,7 +217,7 @@ def verify(
             if found is None:
                 undownloaded += number != _UNSTORED
                 continue
-            if minute and model.gait is None and found.kind == "minute":
+            if minute and minute["model"].gait is None and found.kind == "minute":
                 # Belts with such a model may predate the correction of the paper's mode rule. Only
                 # this verdict depends on it, and the host never reads it.
                 minute["bradykinesia"] = found.fields["bradykinesia"]

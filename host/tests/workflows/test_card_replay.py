@@ -1,5 +1,6 @@
 """`beltline verify CARD --diary FILE`, on the firmware's application in the simulator."""
 
+import shutil
 import sqlite3
 import tempfile
 import zlib
@@ -15,6 +16,7 @@ from beltline import diary
 from beltline.cli import main
 from beltline.engine.operations import steady
 from beltline.errors import BeltlineError
+from beltline.model import load_model
 from beltline.simulator import Simulator
 from beltline.synthetic import patient
 from beltline.workflows.card_replay import verify
@@ -205,3 +207,12 @@ def test_a_card_that_keeps_failing_cannot_flood_the_diary(tmp_path):
         if second % 20 == 0:
             simulator.insert_card(1, 8)
     assert len(events(simulator.connect().records(), "card")) < 40
+
+
+def test_a_card_of_the_first_release_replays_with_that_releases_model(tmp_path):
+    """Written by its simulator, from synthetic trembling and slow, usual and running gaits."""
+    folder = shutil.copytree(Path(__file__).with_name("released_card"), tmp_path / "copy")
+    verdict = verify(folder / "00000001.BLR", folder / "diary.sqlite")
+    assert (verdict.difference, verdict.matched, verdict.stored) == (None, 4, 4)
+    with pytest.raises(BeltlineError, match="made with model"):
+        verify(folder / "00000001.BLR", folder / "diary.sqlite", load_model())
