@@ -22,6 +22,7 @@ from beltline_codegen.float_svm import FloatSvm
 
 SVM_PARTS = ("walking", "dyskinesia_gate", "falls")
 TARGET_AGREEMENT = 0.999
+VECTOR_DECIMALS = 7
 _NUMBER = re.compile(r"[-+−]?\d*[.,]?\d+\.?([eE][-+]?\d+)?")
 
 
@@ -77,7 +78,9 @@ def generate(
                 model, part_lines = _within_budget(model, part, max_vectors, samples)
             lines += part_lines
     if model.freezing is not None:
-        lines += _freezing_account(model.freezing.classifier)
+        lines += _network_account("freezing", model.freezing.classifier)
+    if model.activity is not None:
+        lines += _network_account("activity", model.activity.network)
     lines[0] += f", hash {model.hash:08x}"
     lines.append(f"Flash: {header.table_bytes(model.c_fields()):,} bytes of tables")
     text = model_header(model, name or "bl_default_model")
@@ -95,7 +98,9 @@ def with_svm(
     model: Model, part: str, fitted: FloatSvm, result: export.Export, **changes: Any
 ) -> Model:
     """`model` with one SVM replaced, a record of where that came from, and any other changes."""
-    form = {"svm": fitted.to_json(), "agreement": vars(result.agreement)}
+    # Every digit of thousands of vectors would double the file, and change no decision that counts.
+    short = replace(fitted, vectors=fitted.vectors.round(VECTOR_DECIMALS))
+    form = {"svm": short.to_json(), "agreement": vars(result.agreement)}
     changes |= {part: result.svm, "float_forms": model.float_forms | {part: form}}
     return replace(model, **changes)
 
@@ -130,13 +135,13 @@ def _account(part: str, svm: Svm, original: int, agreement: export.Agreement | N
     return lines
 
 
-def _freezing_account(classifier: Network | Svm) -> list[str]:
+def _network_account(part: str, classifier: Network | Svm) -> list[str]:
     if isinstance(classifier, Svm):
-        return _account("freezing", classifier, 0, None)
+        return _account(part, classifier, 0, None)
     layers = classifier.layers.values()
     weights, largest = sum(x.weights.size for x in layers), max(x.largest_sum for x in layers)
     return [
-        f"freezing: network of {len(layers)} layers and {weights:,} weights",
+        f"{part}: network of {len(layers)} layers and {weights:,} weights",
         f"  No overflow: for any input no sum passes {largest:,}, and {2**31 - 1:,} would fit",
     ]
 

@@ -18,9 +18,9 @@ from beltline.model import DEFAULT_PATH, load_model
 from beltline.model.network import INPUTS, LIMIT, LOOKAHEAD, Layer, Network
 from beltline_codegen import datasets
 from beltline_codegen.datasets import Trial
+from beltline_codegen.float_network import HISTORY, Series
 from beltline_codegen.freezing import float_network, scoring
 from beltline_codegen.freezing.fitting import Example
-from beltline_codegen.freezing.float_network import HISTORY, Series
 from beltline_measure.validate import Data
 from beltline_measure.validate import freezing as section
 

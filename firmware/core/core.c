@@ -51,6 +51,10 @@ BL_NOINLINE void measure_window(bl_core *core, bl_window *window, const int16_t 
     window->dyskinesia = bl_dyskinesia_window(window, &spectrum, core->model);
     window->peak_bin = bl_rest_peak_bin(&spectrum);
     window->noisy = bl_wear_noisy(window, bands, thresholds);
+    if (core->model->activity != NULL) {
+        bl_activity_window(&core->activity, core->model->activity, window, &spectrum);
+    }
+    core->tally.activity_windows[core->activity.named]++;
     bl_wear_add(&core->tally.wear, window, bands);
     if (bl_posture_changes(&core->posture_phase, window, thresholds)) {
         core->tally.posture_changes++;
@@ -84,7 +88,7 @@ static void on_hop(bl_core *core) {
         emit(core, BL_EVENT_WINDOW, &window, sizeof window);
         bl_falls_window(&core->falls, &window, &core->sink);
         const bl_gait gait = gait_of(core);
-        bl_steps_window(&core->steps, &window, &gait);
+        bl_steps_window(&core->steps, &window, core->activity.slow, &gait);
     }
     bl_history_advance(history);
 }
@@ -94,14 +98,38 @@ static void release_strides(bl_core *core, int64_t settled) {
                        &core->sink);
 }
 
-/* Passes the freezing stage's events on, and keeps what the minutes and the strides need. */
-static void on_freezing(void *context, bl_event_kind kind, const void *event, uint32_t size) {
+/* Passes scores and freezes on, and keeps what the minutes and the strides need. */
+static void on_freeze(void *context, bl_event_kind kind, const void *event, uint32_t size) {
     bl_core *const core = context;
     if (kind != BL_EVENT_FREEZE_SCORE) {
-        bl_frozen_note(&core->frozen, kind, event, core->history.first_ns);
+        core->tally.frozen_s += bl_frozen_note(&core->frozen, kind, event, core->history.first_ns);
         core->tally.freezes += kind == BL_EVENT_FREEZE_ONSET ? 1U : 0U;
     }
     emit(core, kind, event, size);
+}
+
+static bl_wearer wearer_of(const bl_core *core) {
+    return (bl_wearer){core->steps.walked_up_q14, core->steps.confirmed,
+                       core->activity.named != BL_UNKNOWN};
+}
+
+/* The detector's events go through the context, if the model has one. */
+static void on_detector(void *context, bl_event_kind kind, const void *event, uint32_t size) {
+    bl_core *const core = context;
+    if (core->model->freezing->context == NULL) {
+        on_freeze(core, kind, event, size);
+    } else {
+        bl_freeze_context_event(&core->freeze_context, kind, event, core->steps.up_q14,
+                                &(bl_sink){on_freeze, core});
+    }
+}
+
+static void confirm_freezes(bl_core *core) {
+    if (core->model->freezing->context != NULL) {
+        const bl_wearer wearer = wearer_of(core);
+        bl_freeze_context_second(&core->freeze_context, core->model->freezing->context, &wearer,
+                                 &(bl_sink){on_freeze, core});
+    }
 }
 
 static void on_second(bl_core *core) {
@@ -109,7 +137,8 @@ static void on_second(bl_core *core) {
     if (core->model->freezing != NULL) {
         const int16_t *axes[3];
         newest(&core->history, axes);
-        bl_freezing_second(&core->freezing, axes, &(bl_sink){on_freezing, core});
+        bl_freezing_second(&core->freezing, axes, &(bl_sink){on_detector, core});
+        confirm_freezes(core);
     }
     core->tally.frozen_s += bl_frozen_settle(&core->frozen, BL_SETTLING_S);
     release_strides(core, (int64_t)core->frozen.settled * BL_SECOND);
@@ -122,10 +151,12 @@ static void close_minute(bl_core *core) {
     if (core->tally.samples == 0U) {
         return;
     }
+    const bl_activity_model *const activity = core->model->activity;
     bl_minute minute;
     bl_minutes_close(&minute, core->minute, &core->tally, core->was_worn);
     minute.dyskinesia = bl_dyskinesia_minute(&minute, &core->model->thresholds);
-    minute.posture = bl_posture_minute(core->tuning.upright, &minute);
+    minute.posture = bl_posture_minute(core->tuning.upright, &minute,
+                                       activity != NULL ? activity->firm_strides : 0U);
     bl_bradykinesia_minute(&core->bradykinesia, &core->tuning, &minute, &core->model->thresholds);
     emit(core, BL_EVENT_MINUTE, &minute, sizeof minute);
     bl_gait_minute gait = {.minute = minute.minute};
@@ -210,6 +241,8 @@ bool bl_core_start(bl_core *core, int64_t first_ns, uint32_t period_ns) {
     bl_pace_start(&core->pace, first_ns, period_ns);
     bl_frozen_start(&core->frozen);
     bl_freezing_start(&core->freezing, core->model->freezing, first_ns);
+    core->freeze_context = (bl_freeze_context){0};
+    core->activity = (bl_activity){0};
     bl_steps_start(&core->steps);
     core->history.first_ns = first_ns;
     core->history.hop = 0;
@@ -257,7 +290,8 @@ void bl_core_stop(bl_core *core) {
     bl_steps_stop(&core->steps, &gait);
     if (core->model->freezing != NULL) {
         bl_freezing_stop(&core->freezing, BL_SECOND - core->to_second,
-                         &(bl_sink){on_freezing, core});
+                         &(bl_sink){on_detector, core});
+        confirm_freezes(core);
     }
     core->tally.frozen_s += bl_frozen_settle(&core->frozen, 0);
     release_strides(core, INT64_MAX);

@@ -37,7 +37,9 @@ typedef struct {
     bl_pace pace;
     bl_extent last_hop;
     bl_tally tally;
+    bl_activity activity;
     bl_freezing freezing;
+    bl_freeze_context freeze_context;
     bl_frozen frozen;
     bl_steps steps;
     bl_strides strides;

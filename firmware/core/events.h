@@ -18,6 +18,7 @@
 
 enum { BL_UNKNOWN = 0, BL_NO = 1, BL_YES = 2, BL_BETWEEN = 3 };
 enum { BL_POSTURE_UNKNOWN = 0, BL_UPRIGHT = 1, BL_LYING = 2 };
+enum { BL_RUNNING = 1, BL_CYCLING = 2, BL_VEHICLE = 3, BL_ACTIVITIES = 4 }; /* or BL_UNKNOWN */
 enum { BL_LEFT = 0, BL_RIGHT = 1 };
 enum { BL_STILL_DOWN = 0, BL_GOT_UP = 1, BL_NOT_SEEN_UP = 2 };
 enum { BL_STATE_UNKNOWN = 0, BL_ON = 1, BL_OFF = 2, BL_INTERMEDIATE = 3, BL_NOT_WORN = 4 };
@@ -31,7 +32,7 @@ typedef enum {
     BL_EVENT_WALK = 4,         /* bl_span: `value` is its steps */
     BL_EVENT_STRIDE = 5,       /* bl_span: `value` is its fluency_q8 */
     BL_EVENT_FREEZE_SCORE = 6, /* bl_span of a second: `value` is its score_q8 */
-    BL_EVENT_FREEZE_ONSET = 7, /* bl_span so far of an episode that goes on */
+    BL_EVENT_FREEZE_ONSET = 7, /* bl_span so far of an episode, once it counts */
     BL_EVENT_FREEZE = 8,       /* bl_span of a whole episode: `value` is its highest score_q8 */
     BL_EVENT_MINUTE = 9,       /* bl_minute */
     BL_EVENT_PERIOD = 10,      /* bl_period */
@@ -156,7 +157,7 @@ typedef struct {
     uint8_t dyskinesia;   /* 2 bits */
     uint8_t bradykinesia; /* 2 bits */
     uint8_t posture;      /* 2 bits */
-    uint8_t reserved;     /* 0; not worth storing */
+    uint8_t activity;     /* 2 bits, stored apart; if named, nothing above judges gait or sway */
     uint16_t smoothed_q8; /* smoothed fluency, or 0 if unknown; not worth storing */
 } bl_minute;
 

@@ -16,6 +16,11 @@ static uint32_t lookahead(const bl_freezing *freezing) {
     return freezing->model->network != NULL ? BL_NET_RECENT / 2U : 1U;
 }
 
+/* How long after the last movement the network is still asked. A freeze may be motionless. */
+static uint8_t memory_s(const bl_freezing_model *model) {
+    return (uint8_t)(model->context != NULL ? model->context->memory_s : BL_NET_RECENT);
+}
+
 static void emit(const bl_sink *sink, bl_event_kind kind, const bl_span *span) {
     sink->emit(sink->context, kind, span, sizeof *span);
 }
@@ -29,7 +34,7 @@ static void update_network(bl_freezing *freezing, const int16_t *const axes[3]) 
     }
     if (bl_freezing_features(&freezing->tilt, axes, model->still_variance, features)) {
         bl_network_embed(model->network, &freezing->memory, features);
-        freezing->moving_left_s = BL_NET_RECENT;
+        freezing->moving_left_s = memory_s(model);
         if (bl_freezing_effort_q8(features) >= model->effort_q8) {
             freezing->effort_left_s = model->effort_s;
         }
@@ -58,7 +63,7 @@ static int32_t score_q8(bl_freezing *freezing) {
     int32_t now = BL_FREEZING_STILL_Q8;
     int32_t score = BL_FREEZING_STILL_Q8;
     if (freezing->moving_left_s > 0U) {
-        now = bl_network_score_q8(freezing->model->network, &freezing->memory);
+        bl_network_scores_q8(freezing->model->network, &freezing->memory, &now, 1);
         score = bl_shift(5 * now + 2 * earlier[0] + earlier[1], 3);
     }
     earlier[1] = earlier[0];
@@ -116,7 +121,7 @@ void bl_freezing_stop(bl_freezing *freezing, uint32_t spare_samples, const bl_si
     freezing->effort_left_s = 0;
     for (uint32_t missing = lookahead(freezing); freezing->unscored_s > 0U; missing--) {
         bl_network_advance(&freezing->memory);
-        if (freezing->moving_left_s > 0U && freezing->moving_left_s < BL_NET_RECENT) {
+        if (freezing->moving_left_s > 0U && freezing->moving_left_s < memory_s(freezing->model)) {
             freezing->moving_left_s--;
         }
         if (freezing->unscored_s == missing) {

@@ -6,19 +6,21 @@
 #define BL_FREEZING_H
 
 #include "events.h"
+#include "freeze_context.h"
 #include "freezing_features.h"
 #include "network.h"
 #include "svm.h"
 
-#define BL_FREEZING_STILL_Q8 (-4096) /* the score in the middle of five still seconds */
+#define BL_FREEZING_STILL_Q8 (-4096) /* the score once all movement is forgotten */
 
 /* An episode begins at a score above `onset_q8` and ends at one of `release_q8` or less. With a
  * network it may begin only if the wearer walked or tried to: some second of the newest `effort_s`
  * has a bl_freezing_effort_q8 of at least `effort_q8`. */
 typedef struct {
     const bl_network *network;
-    const bl_svm *baseline;  /* on bl_baseline_features; read only if `network` is NULL */
-    uint32_t still_variance; /* in counts^2; a second under it is not analysed */
+    const bl_svm *baseline; /* on bl_baseline_features; read only if `network` is NULL */
+    const bl_freeze_context_model *context; /* NULL: every episode is a freeze */
+    uint32_t still_variance;                /* in counts^2; a second under it is not analysed */
     int16_t onset_q8;
     int16_t release_q8; /* at most `onset_q8` */
     int16_t effort_q8;
@@ -35,7 +37,7 @@ typedef struct {
     int16_t earlier_q8[2];  /* the network's last two outputs, newest first */
     int16_t baseline_q8;    /* the baseline's newest score */
     uint16_t effort_left_s; /* time left in which an episode may begin */
-    uint8_t moving_left_s;  /* time until the last movement leaves the network's input */
+    uint8_t moving_left_s;  /* time until the last movement is forgotten */
     uint8_t unscored_s;     /* seconds received and not yet scored */
 } bl_freezing;
 

@@ -13,15 +13,18 @@ static uint32_t bit_of(const bl_frozen *frozen, uint32_t second) {
     return age < 32U ? 1U << age : 0U;
 }
 
-void bl_frozen_note(bl_frozen *frozen, bl_event_kind kind, const bl_span *span, int64_t first_ns) {
+uint32_t bl_frozen_note(bl_frozen *frozen, bl_event_kind kind, const bl_span *span,
+                        int64_t first_ns) {
     const uint32_t first = (uint32_t)((uint64_t)(span->start_ns - first_ns) / SECOND_NS);
     frozen->open_since = kind == BL_EVENT_FREEZE ? UINT32_MAX : first;
-    if (kind == BL_EVENT_FREEZE) {
-        const uint32_t end = first + (span->length_ms + 999U) / 1000U;
-        for (uint32_t second = bl_max(first, frozen->settled); second < end; second++) {
-            frozen->recent |= bit_of(frozen, second);
-        }
+    const uint32_t end = first + (span->length_ms + 999U) / 1000U;
+    if (kind != BL_EVENT_FREEZE) {
+        return bl_max(bl_min(end, frozen->settled), first) - first;
     }
+    for (uint32_t second = bl_max(first, frozen->settled); second < end; second++) {
+        frozen->recent |= bit_of(frozen, second);
+    }
+    return 0;
 }
 
 void bl_frozen_tick(bl_frozen *frozen) {

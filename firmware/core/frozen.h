@@ -8,7 +8,7 @@
 #include "events.h"
 
 #define BL_SECOND 40     /* samples */
-#define BL_SETTLING_S 4U /* an episode's start and end are both reported sooner than this */
+#define BL_SETTLING_S 4U /* the detector finds a start or an end sooner than this */
 
 typedef struct {
     uint32_t seconds;    /* of the run so far */
@@ -19,8 +19,10 @@ typedef struct {
 
 void bl_frozen_start(bl_frozen *frozen);
 
-/* Notes a BL_EVENT_FREEZE_ONSET or BL_EVENT_FREEZE of the run that began at `first_ns`. */
-void bl_frozen_note(bl_frozen *frozen, bl_event_kind kind, const bl_span *span, int64_t first_ns);
+/* Notes a BL_EVENT_FREEZE_ONSET or BL_EVENT_FREEZE of the run that began at `first_ns`. Returns
+ * how many of the seconds of an onset that was held back have already settled as not frozen. */
+uint32_t bl_frozen_note(bl_frozen *frozen, bl_event_kind kind, const bl_span *span,
+                        int64_t first_ns);
 
 /* Counts a second, before the freezing stage sees it. */
 void bl_frozen_tick(bl_frozen *frozen);

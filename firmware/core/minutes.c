@@ -36,7 +36,14 @@ static uint32_t deviation_q8(const bl_stride_sums *sums) {
     return bl_isqrt((uint32_t)(spread / (count * (count - 1U))));
 }
 
-void bl_minutes_close(bl_minute *minute, uint32_t number, const bl_tally *tally, bool was_worn) {
+void bl_minutes_close(bl_minute *minute, uint32_t number, bl_tally *tally, bool was_worn) {
+    const uint8_t activity = bl_activity_minute(tally->activity_windows);
+    if (activity != BL_UNKNOWN) {
+        tally->strides = (bl_stride_sums){0};
+        tally->gait = (bl_gait_sums){0};
+        tally->judged_windows = 0;
+        tally->dyskinetic_windows = 0;
+    }
     const bl_jerk *const jerk = &tally->jerk;
     *minute = (bl_minute){
         .minute = fit(number, 26),
@@ -58,9 +65,10 @@ void bl_minutes_close(bl_minute *minute, uint32_t number, const bl_tally *tally,
         .posture_changes = (uint8_t)fit(tally->posture_changes, 4),
         .clipped = (uint8_t)fit(tally->clipped, 8),
         .noisy = 2U * tally->noisy_windows > tally->windows,
+        .activity = activity,
     };
     mean_direction(minute->up, tally->up_q14, tally->windows);
-    if (tally->steps.steps >= STEPS_TO_LEARN_UPRIGHT) {
+    if (tally->steps.steps >= STEPS_TO_LEARN_UPRIGHT && activity == BL_UNKNOWN) {
         mean_direction(minute->walking_up, tally->steps.up_q14, tally->steps.steps);
     }
     minute->worn = bl_wear_minute(&tally->wear, minute, was_worn);

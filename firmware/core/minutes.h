@@ -2,6 +2,7 @@
 #ifndef BL_MINUTES_H
 #define BL_MINUTES_H
 
+#include "activity.h"
 #include "rest.h"
 #include "steps.h"
 #include "wear.h"
@@ -19,6 +20,7 @@ typedef struct {
     uint32_t samples;
     uint32_t clipped;
     uint32_t windows;
+    uint32_t activity_windows[BL_ACTIVITIES];
     uint32_t judged_windows;
     uint32_t dyskinetic_windows;
     uint32_t pf4_windows;
@@ -30,7 +32,9 @@ typedef struct {
 
 void bl_minutes_add_window(bl_tally *tally, const bl_window *window);
 
-/* The measurements of minute `number`, with its verdicts still zero. */
-void bl_minutes_close(bl_minute *minute, uint32_t number, const bl_tally *tally, bool was_worn);
+/* The measurements of minute `number`, with its verdicts still zero. A minute of running,
+ * cycling or riding has no gait and no dyskinesia to measure, so those sums of `tally` are cleared.
+ */
+void bl_minutes_close(bl_minute *minute, uint32_t number, bl_tally *tally, bool was_worn);
 
 #endif

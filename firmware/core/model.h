@@ -5,6 +5,7 @@
 
 #include <stdint.h>
 
+#include "activity.h"
 #include "freezing.h"
 #include "motor.h"
 #include "svm.h"
@@ -27,6 +28,7 @@ typedef struct {
     const bl_freezing_model *freezing; /* NULL: no freezing stage */
     const bl_svm *falls;               /* is given bl_impact.features; NULL: no impact is a fall */
     const bl_gait_weights *gait;       /* NULL: the motor state rests on fluency alone */
+    const bl_activity_model *activity; /* NULL: the walking classifier decides alone */
 } bl_model;
 
 #endif

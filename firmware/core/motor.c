@@ -97,7 +97,7 @@ static bool fluctuates(const int16_t off[], const bl_motor *motor, const bl_leve
     uint32_t changes = 0;
     uint32_t offs = (uint32_t)off[0];
     for (uint32_t n = 1; n < motor->count; n++) {
-        offs += (uint32_t)off[n];
+        offs += (uint16_t)off[n];
         if (off[n] != off[n - 1U]) {
             gain_q8 -= carried(CHANGE_COST_Q8, walked(motor, n)->since);
             changes += walked(motor, n)->since <= WAKING_PERIODS ? 1U : 0U;

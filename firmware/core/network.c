@@ -51,11 +51,15 @@ void bl_network_embed_still(bl_network_memory *memory) {
     }
 }
 
-int32_t bl_network_score_q8(const bl_network *network, const bl_network_memory *memory) {
+void bl_network_scores_q8(const bl_network *network, const bl_network_memory *memory,
+                          int32_t *scores_q8, uint32_t outputs) {
     int16_t hidden[HIDDEN_PADDED];
     rectified_layer(&network->hidden, memory->context, BL_NET_CONTEXT, hidden, BL_NET_HIDDEN);
     hidden[BL_NET_HIDDEN] = 0;
     const bl_layer *const output = &network->output;
-    const int32_t sum = bl_dot(hidden, output->weights, HIDDEN_PADDED) + output->biases[0];
-    return bl_clamp(bl_shift(sum, output->shift), -BL_NET_LIMIT, BL_NET_LIMIT);
+    for (uint32_t row = 0; row < outputs; row++) {
+        const int32_t sum = bl_dot(hidden, output->weights + row * HIDDEN_PADDED, HIDDEN_PADDED);
+        scores_q8[row] = bl_clamp(bl_shift(sum + output->biases[row], output->shift), -BL_NET_LIMIT,
+                                  BL_NET_LIMIT);
+    }
 }

@@ -1,7 +1,8 @@
 /* A small network over time, in fixed point.
  *
  * One layer turns each second's features into an embedding. A second reads the newest five
- * embeddings and the mean of the sixteen before them, and a third gives the score.
+ * embeddings and the mean of the sixteen before them, and a third gives the scores. The activity
+ * stage runs it on windows in place of seconds.
  * `beltline codegen` writes the constants, and proves the bound stated here before it does.
  */
 #ifndef BL_NETWORK_H
@@ -50,7 +51,8 @@ void bl_network_embed(const bl_network *network, bl_network_memory *memory,
 /* Sets the newest embedding to that of a still second: zeros. */
 void bl_network_embed_still(bl_network_memory *memory);
 
-/* The log-odds, times 256, for the middle one of the recent seconds. */
-int32_t bl_network_score_q8(const bl_network *network, const bl_network_memory *memory);
+/* The log-odds, times 256, of each of the network's `outputs`. */
+void bl_network_scores_q8(const bl_network *network, const bl_network_memory *memory,
+                          int32_t *scores_q8, uint32_t outputs);
 
 #endif

@@ -34,23 +34,35 @@ bool bl_posture_changes(uint8_t *phase, const bl_window *window, const bl_thresh
     return changed;
 }
 
-uint8_t bl_posture_minute(int32_t upright[3], const bl_minute *minute) {
-    const int8_t *const walked = minute->walking_up;
-    const bool learn = walked[0] != 0 || walked[1] != 0 || walked[2] != 0;
+/* The angle between two directions, as a posture. */
+static uint8_t judge(const int32_t upright[3], const int8_t up[3]) {
     int32_t along = 0;
     int32_t upright_power = 0;
     int32_t up_power = 0;
     for (uint32_t axis = 0; axis < 3U; axis++) {
-        /* The limits hold whatever bytes the caller restored. */
-        upright[axis] = learn ? walked[axis] : bl_clamp(upright[axis], -127, 127);
-        along += upright[axis] * minute->up[axis];
+        along += upright[axis] * up[axis];
         upright_power += upright[axis] * upright[axis];
-        up_power += minute->up[axis] * minute->up[axis];
+        up_power += up[axis] * up[axis];
     }
     const int64_t lengths = (int64_t)upright_power * up_power;
     const int64_t along_q8 = (int64_t)along * along * 256;
-    if (!minute->worn || lengths == 0 || (along < 0 && along_q8 > INVERTED_Q8 * lengths)) {
+    if (lengths == 0 || (along < 0 && along_q8 > INVERTED_Q8 * lengths)) {
         return BL_POSTURE_UNKNOWN;
     }
     return along > 0 && along_q8 > UPRIGHT_Q8 * lengths ? BL_UPRIGHT : BL_LYING;
+}
+
+uint8_t bl_posture_minute(int32_t upright[3], const bl_minute *minute, uint32_t firm_strides) {
+    /* The limits hold whatever bytes the caller restored. */
+    for (uint32_t axis = 0; axis < 3U; axis++) {
+        upright[axis] = bl_clamp(upright[axis], -127, 127);
+    }
+    const int8_t *const walked = minute->walking_up;
+    if ((walked[0] != 0 || walked[1] != 0 || walked[2] != 0) &&
+        (minute->strides >= firm_strides || judge(upright, walked) != BL_LYING)) {
+        for (uint32_t axis = 0; axis < 3U; axis++) {
+            upright[axis] = (int32_t)walked[axis];
+        }
+    }
+    return minute->worn ? judge(upright, minute->up) : (uint8_t)BL_POSTURE_UNKNOWN;
 }

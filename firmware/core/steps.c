@@ -55,13 +55,15 @@ static int32_t side_of(bl_steps *steps, const bl_contact *contact) {
     return leftward > 0 ? BL_RIGHT : BL_LEFT;
 }
 
-static void emit_step(const bl_steps *steps, const bl_gait *gait, int64_t sample, int32_t side,
+static void emit_step(bl_steps *steps, const bl_gait *gait, int64_t sample, int32_t side,
                       int32_t strength) {
     const bl_step step = {bl_history_time_ns(gait->history, sample), side, strength};
     gait->sink->emit(gait->sink->context, BL_EVENT_STEP, &step, sizeof step);
     gait->sums->steps++;
+    steps->confirmed++;
     for (uint32_t axis = 0; axis < 3U; axis++) {
         gait->sums->up_q14[axis] += steps->up_q14[axis];
+        steps->walked_up_q14[axis] = steps->up_q14[axis];
     }
 }
 
@@ -116,8 +118,8 @@ static void add_contact(bl_steps *steps, const bl_contact *contact, bool in_walk
 static void search(bl_steps *steps, int64_t first, bool next_walking, const bl_gait *gait) {
     if (steps->walking[0] || steps->walking[1] || next_walking) {
         bl_contact contacts[BL_MOST_CONTACTS];
-        const uint32_t found =
-            bl_contacts_find(contacts, &steps->last_peak, gait->history, first, steps->up_q14);
+        const uint32_t found = bl_contacts_find(contacts, &steps->last_peak, gait->history, first,
+                                                steps->up_q14, steps->slow);
         for (uint32_t n = 0; n < found; n++) {
             if (contacts[n].sample >= 0 && contacts[n].sample < bl_history_count(gait->history)) {
                 add_contact(steps, &contacts[n], steps->walking[1], gait);
@@ -136,7 +138,8 @@ static void remember_up(bl_steps *steps, const bl_window *window) {
     }
 }
 
-void bl_steps_window(bl_steps *steps, const bl_window *window, const bl_gait *gait) {
+void bl_steps_window(bl_steps *steps, const bl_window *window, bool slow, const bl_gait *gait) {
+    steps->slow = slow;
     const int64_t first = gait->history->hop - 2 * BL_HOP;
     /* Before the first window and after the last, the nearest one is used. */
     if (first < 0) {

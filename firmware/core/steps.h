@@ -29,13 +29,16 @@ typedef struct {
     int64_t last_peak;
     int64_t first_step;
     int64_t last_step;
-    int32_t forward[3];     /* a leaky sum of braking */
-    int32_t sway[3];        /* a leaky sum of sway, its sign flipped at each step */
-    uint32_t steps;         /* in the walk so far */
-    uint32_t walking_steps; /* those in walking windows, until the walk is confirmed */
-    int16_t up_q14[3];      /* of the newest window */
-    int16_t last_up_q14[3]; /* at the last contact */
-    bool walking[2];        /* of the previous window, and of the newest */
+    int32_t forward[3];       /* a leaky sum of braking */
+    int32_t sway[3];          /* a leaky sum of sway, its sign flipped at each step */
+    uint32_t steps;           /* in the walk so far */
+    uint32_t walking_steps;   /* those in walking windows, until the walk is confirmed */
+    uint32_t confirmed;       /* steps reported in the run */
+    int16_t walked_up_q14[3]; /* at the last of those */
+    int16_t up_q14[3];        /* of the newest window */
+    int16_t last_up_q14[3];   /* at the last contact */
+    bool walking[2];          /* of the previous window, and of the newest */
+    bool slow;
 } bl_steps;
 
 /* What the step stage reads and updates. */
@@ -49,8 +52,9 @@ typedef struct {
 
 void bl_steps_start(bl_steps *steps);
 
-/* `window` has just ended. Searches the one before it, whose two neighbours are now known. */
-void bl_steps_window(bl_steps *steps, const bl_window *window, const bl_gait *gait);
+/* `window` has just ended. Searches the one before it, whose two neighbours are now known.
+ * `slow` says that the gait is very slow. */
+void bl_steps_window(bl_steps *steps, const bl_window *window, bool slow, const bl_gait *gait);
 
 /* Searches what is left of a run, and ends its walk. The history's last hop is padded. */
 void bl_steps_stop(bl_steps *steps, const bl_gait *gait);

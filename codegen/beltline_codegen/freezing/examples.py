@@ -4,6 +4,7 @@ import zlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -11,30 +12,34 @@ from beltline.engine import core
 from beltline.engine.events import COUNTS_PER_G, SECOND
 from beltline.engine.operations import steady, to_counts
 from beltline.engine.reference.fixed import Ints, ints
-from beltline.model import load_model
+from beltline.model import Model, load_model
 from beltline.recording import Floats
 from beltline_codegen.datasets import Trial
 from beltline_codegen.datasets.common import Mask
 from beltline_codegen.freezing import augment
 
 SHORTEST_S = 5
-VARIED_COPIES, DISTURBED_COPIES = 3, 2
+VARIED_COPIES, DISTURBED_COPIES = 3, 3
+WIDE_PACE_AND_VIGOUR = ((15, 27), 0.4)
 PERSON_FROZEN_S, PERSON_FREE_S = 400, 600
 """What one person's frozen and free time count as, however long they are."""
 MOST_FROZEN_WEIGHT, MOST_FREE_WEIGHT = 4.0, 2.0
-DISTURBED_WEIGHT = 0.5
-SET_WEIGHTS = {"daphnet": 0.3}
-"""At full weight, its seven people lower the accuracy on tdcsfog's."""
+SET_WEIGHTS = {"daphnet": 0.4, "dsads": 0.4, "sisfall": 0.3, "casale": 0.5}
+"""At full weight, each of these lowers the accuracy on tdcsfog's people."""
 
 
 @dataclass(frozen=True)
 class Take:
-    """Counts at 40 Hz, with the frozen share and the weight of each whole second."""
+    """Counts at 40 Hz, with the frozen share and the weight of each whole second.
+
+    `patient` says that the recording has labels of freezing.
+    """
 
     person: str
     samples: Ints
     frozen: Floats
     weight: Floats
+    patient: bool = True
 
 
 def takes_of(trials: Sequence[Trial], *, augmented: bool, seed: int = 0) -> Iterator[Take]:
@@ -49,32 +54,44 @@ def takes_of(trials: Sequence[Trial], *, augmented: bool, seed: int = 0) -> Iter
         free_s, frozen_s = totals_s[trial.person] + 1
         frozen_weight = min(MOST_FROZEN_WEIGHT, PERSON_FROZEN_S / frozen_s)
         free_weight = min(MOST_FREE_WEIGHT, PERSON_FREE_S / free_s)
-        for counts, frozen, worth in _versions(trial, augmented, seed):
+        for counts, frozen in _versions(trial, augmented, seed):
             share = frozen[: len(frozen) // SECOND * SECOND].reshape(-1, SECOND).mean(axis=1)
-            weight = worth * (share * frozen_weight + (1 - share) * free_weight)
+            weight = share * frozen_weight + (1 - share) * free_weight
             weight *= SET_WEIGHTS.get(trial.dataset, 1)
-            yield Take(trial.person, ints(to_counts(counts / COUNTS_PER_G)), share, weight)
+            samples = ints(to_counts(counts / COUNTS_PER_G))
+            yield Take(trial.person, samples, share, weight, "freeze" in trial.labels)
 
 
 def frozen_mask(trial: Trial) -> Mask:
     return trial.labels.get("freeze", np.zeros(len(trial.acc_g), dtype=bool))
 
 
-def _versions(trial: Trial, augmented: bool, seed: int) -> Iterator[tuple[Floats, Floats, float]]:
+def at_40_hz(trial: Trial, labels: Floats) -> tuple[Floats, Floats]:
+    """The trial's counts as the core resamples them, and the label that falls on each."""
+    hops = core.run(steady(trial.acc_g, trial.rate_hz), _plain_model(), trace=True)["samples"]
+    counts = hops["axes"].swapaxes(1, 2).reshape(-1, 3).astype(float)
+    nearest = np.round(np.arange(len(counts)) * trial.rate_hz / SECOND).astype(int)
+    return counts, labels.take(nearest, mode="clip")
+
+
+@cache
+def _plain_model() -> Model:
+    return replace(load_model(), freezing=None)
+
+
+def _versions(trial: Trial, augmented: bool, seed: int) -> Iterator[tuple[Floats, Floats]]:
     if len(trial.acc_g) < SHORTEST_S * trial.rate_hz:
         return
-    plain = replace(load_model(), freezing=None)
-    hops = core.run(steady(trial.acc_g, trial.rate_hz), plain, trace=True)["samples"]["axes"]
-    counts = hops.swapaxes(1, 2).reshape(-1, 3).astype(float)
-    nearest = np.round(np.arange(len(counts)) * trial.rate_hz / SECOND).astype(int)
-    frozen = frozen_mask(trial).take(nearest, mode="clip").astype(float)
-    yield counts, frozen, 1
+    counts, frozen = at_40_hz(trial, frozen_mask(trial).astype(float))
+    yield counts, frozen
     if not augmented:
         return
     rng = np.random.default_rng([seed, zlib.crc32(trial.name.encode())])
-    for _ in range(VARIED_COPIES):
-        yield *augment.varied(counts, frozen, rng), 1
+    patient = "freeze" in trial.labels
+    for _ in range(VARIED_COPIES if patient else 0):
+        yield augment.varied(counts, frozen, rng)
+    yield augment.varied(counts, frozen, rng, *WIDE_PACE_AND_VIGOUR)
     # Only a set that has no freezes to label: at rest, a patient might be frozen.
-    for _ in range(0 if "freeze" in trial.labels else DISTURBED_COPIES):
-        varied, free = augment.varied(counts, frozen, rng)
-        yield augment.disturbed(varied, rng), free, DISTURBED_WEIGHT
+    if not patient and augment.at_rest(counts).mean() > 0.8:
+        for _ in range(DISTURBED_COPIES):
+            yield augment.disturbed(counts, augment.DISTURBANCES, rng), frozen

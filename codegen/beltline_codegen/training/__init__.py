@@ -7,7 +7,7 @@ from pathlib import Path
 from beltline.errors import BeltlineError
 from beltline.model import Model
 from beltline.util.atomic import check_folder
-from beltline_codegen.training import dyskinesia, falls, freezing, gait, gate, walking
+from beltline_codegen.training import activity, dyskinesia, falls, freezing, gait, gate, walking
 from beltline_codegen.training.classifier import Settings
 from beltline_codegen.training.sources import Sources
 
@@ -16,6 +16,7 @@ __all__ = ["PARTS", "Settings", "Sources", "account", "check_destination", "trai
 PARTS: dict[str, Callable[[Model, Sources, Settings], Model]] = {
     "walking": walking.train,
     "paper-walking": walking.train_paper,
+    "activity": activity.train,
     "dyskinesia-gate": gate.train,
     "dyskinesia": dyskinesia.train,
     "freezing": freezing.train,

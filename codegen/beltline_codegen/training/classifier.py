@@ -40,13 +40,14 @@ class Recipe:
     """How a part is fitted.
 
     `quotas` is the most windows taken of each kind, which sets their weight. Features are divided
-    by `scale`, or standardised if it is None.
+    by `scale`, or standardised if it is None. `lean` is added to the decision value.
     """
 
     quotas: Mapping[str, int]
     c: float
     gamma: float
     scale: float | None = None
+    lean: float = 0
 
 
 def fit(examples: Examples, recipe: Recipe, seed: int) -> FloatSvm:
@@ -61,7 +62,8 @@ def fit(examples: Examples, recipe: Recipe, seed: int) -> FloatSvm:
     if recipe.scale is not None:
         scale = np.full_like(scale, recipe.scale)
     svc = SVC(C=recipe.c, gamma=recipe.gamma).fit((drawn.features - mean) / scale, drawn.walking)
-    return replace(FloatSvm.from_sklearn(svc), mean=mean, scale=scale)
+    svm = FloatSvm.from_sklearn(svc)
+    return replace(svm, bias=svm.bias + recipe.lean, mean=mean, scale=scale)
 
 
 def reduced(svm: FloatSvm, examples: Examples, max_vectors: int) -> Export:

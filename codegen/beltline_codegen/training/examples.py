@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
 
 from beltline.engine import core
 from beltline.engine.events import Events
@@ -14,17 +15,22 @@ from beltline.model import load_model
 from beltline.model.svm import Ints
 from beltline_codegen.datasets import Trial, turned
 from beltline_codegen.datasets.common import Mask
+from beltline_codegen.datasets.stepping import stepping
 from beltline_codegen.training import augment, periodic_signals
 
 Inputs = Callable[[Events], Ints]
 """Picks, from what the core reports, a classifier's inputs for each window."""
 
-WALKING_KINDS = ("walking", "slowed", "hurried", "dulled", "poor_walking", "regular")
+WALKING_KINDS = ("walking", "stairs", "slowed", "hurried", "dulled", "poor_walking", "regular")
 WINDOW_S = 3.2
 MIDDLE_S = (0.8, 2.4)
 """Windows overlap by half, so each answers for its middle."""
 LABELLED_SHARE = 0.75
 MOST_SPANS = 100
+LEAST_TRANSITION_G = 0.06
+LEAST_SHAKEN_S = 15
+LEAST_PACED_HZ = 50.0
+"""A slower recording is resampled to this, so that it can be played at half speed."""
 
 
 @dataclass(frozen=True)
@@ -80,15 +86,27 @@ def labelled_share(
 def _variants(
     trial: Trial, augmented: bool, rng: np.random.Generator
 ) -> Iterator[tuple[Trial, dict[str, Mask]]]:
+    if trial.rate_hz < LEAST_PACED_HZ:
+        trial = augment.resampled(trial, LEAST_PACED_HZ)
     walking, transition, resting = _masks(trial)
     # "any" is never fitted on: it shows the reduction where windows lie, labelled or not.
     anywhere = np.ones_like(walking)
-    yield trial, {"walking": walking, "transition": transition, "resting": resting, "any": anywhere}
+    stairs = walking & trial.labels.get("stairs", np.False_)
+    yield (
+        trial,
+        {
+            "walking": walking & ~stairs,
+            "stairs": stairs,
+            "transition": transition,
+            "resting": resting,
+            "any": anywhere,
+        },
+    )
     if not augmented or not (walking | transition | resting).any():
         return
     trial = turned(trial, int(rng.integers(2**32)))
     # Acceleration goes with the square of speed.
-    speed = rng.uniform(0.65, 0.9)
+    speed = rng.uniform(0.55, 0.9)
     yield augment.paced(trial, speed, speed**2), {"slowed": walking, "slow_transition": transition}
     speed = rng.uniform(1.05, 1.35)
     yield augment.paced(trial, speed, speed**2), {"hurried": walking}
@@ -100,7 +118,7 @@ def _variants(
     ):
         kinds = ("poor_walking", "poor_transition", "poor_resting")
         yield poor, dict(zip(kinds, _masks(poor), strict=True))
-    if resting.any():
+    if resting.sum() >= LEAST_SHAKEN_S * trial.rate_hz:
         for still in (trial, trial, dulled):
             yield augment.shaken(still, (0.8, 3.5), (0.02, 0.3), rng), {"sway": resting}
         yield augment.rocked(trial, rng), {"rocking": resting}
@@ -108,7 +126,7 @@ def _variants(
         yield augment.shaken(trial, (0.3, 20), (0.002, 0.1), rng), {"vibration": resting}
     if walking.any():
         spans_s = [span for span in trial.spans_s("walking") if span[1] - span[0] >= 6]
-        whole = np.ones(len(periodic_signals.TIME_S), dtype=bool)
+        whole = np.ones(round(periodic_signals.SECONDS * periodic_signals.RATE_HZ), dtype=bool)
         for span_s in spans_s[:MOST_SPANS]:
             yield periodic_signals.repeated_stride(trial, span_s, rng), {"regular": whole}
             yield periodic_signals.plain_gait(trial, rng), {"regular": whole}
@@ -121,4 +139,10 @@ def _masks(trial: Trial) -> tuple[Mask, Mask, Mask]:
     walking, not_walking, transition = (
         trial.labels.get(name, nothing) for name in ("walking", "not_walking", "transition")
     )
+    if trial.dataset == "sisfall":  # whose labels cover whole trials, pauses and all
+        sway_g = trial.acc_g - uniform_filter1d(trial.acc_g, round(2 * trial.rate_hz), axis=0)
+        power = uniform_filter1d((sway_g**2).sum(axis=1), round(trial.rate_hz))
+        transition = not_walking & (power > LEAST_TRANSITION_G**2)
+        if trial.labels["stairs"].any():
+            walking = stepping(trial.acc_g, trial.rate_hz)
     return walking, transition, not_walking & ~transition

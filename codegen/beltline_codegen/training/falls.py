@@ -8,7 +8,6 @@ from sklearn.svm import SVC
 
 from beltline.errors import BeltlineError
 from beltline.model import Model
-from beltline_codegen.datasets import is_locked
 from beltline_codegen.float_svm import FloatSvm
 from beltline_codegen.generate import with_svm
 from beltline_codegen.training.classifier import GRID, Settings, folds, reduced
@@ -16,7 +15,7 @@ from beltline_codegen.training.examples import Examples
 from beltline_codegen.training.fall_examples import FALL, VARIED_FALL, examples
 from beltline_codegen.training.sources import Sources, provenance
 
-PUBLIC_SETS = ("sisfall", "dsads", "casale", "hapt", "tdcsfog")
+PUBLIC_SETS = ("sisfall", "dsads", "casale", "tdcsfog")
 C, GAMMA = 1.0, 0.05
 FEWEST_FALLS = 20
 WEIGHTS = {
@@ -36,7 +35,6 @@ def train(model: Model, sources: Sources, settings: Settings) -> Model:
         BeltlineError: If the sources hold too few falls.
     """
     trials = sources.trials(*PUBLIC_SETS)
-    trials = [trial for trial in trials if trial.dataset == "own" or not is_locked(trial.person)]
     impacts = examples(trials, settings.seed)
     if (count := np.count_nonzero(impacts.kinds == FALL)) < FEWEST_FALLS:
         raise BeltlineError(

@@ -12,7 +12,7 @@ from beltline_codegen.freezing.examples import frozen_mask, takes_of
 from beltline_codegen.training.classifier import Settings
 from beltline_codegen.training.sources import Sources, provenance
 
-PUBLIC_SETS = ("tdcsfog", "daphnet", "hapt")
+PUBLIC_SETS = ("tdcsfog", "daphnet", "dsads", "sisfall", "casale")
 PAPER_SETS = ("tdcsfog",)
 
 

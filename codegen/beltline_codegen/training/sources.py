@@ -60,9 +60,12 @@ class Sources:
         return Reading(**{key.name: self.reader_options.get(key.name) for key in fields(Reading)})
 
     def trials(self, *public_sets: str) -> list[Trial]:
-        """The user's own trials, and with a public folder those of the sets named."""
+        """The user's own trials, and with a public folder those of the sets named.
+
+        The locked people of the public sets are left out, so that they can judge the result.
+        """
         sets = [getattr(datasets, name)(self.root) for name in public_sets if self.root]
-        return [trial for trials in sets for trial in trials] + self.own
+        return [t for trials in sets for t in trials if not datasets.is_locked(t.person)] + self.own
 
 
 def provenance(trials: Sequence[Trial]) -> list[dict[str, Any]]:

@@ -12,12 +12,13 @@ from beltline_codegen.training.classifier import Recipe, Settings, trained
 from beltline_codegen.training.examples import Examples, examples
 from beltline_codegen.training.sources import Sources, provenance
 
-PUBLIC_SETS = ("hapt", "tdcsfog")
+PUBLIC_SETS = ("tdcsfog", "dsads", "sisfall")
 RECIPES = {
     INPUTS_INVARIANT: Recipe(
         {
-            "walking": 3000,
-            "slowed": 1000,
+            "walking": 3500,
+            "stairs": 600,
+            "slowed": 1300,
             "hurried": 300,
             "dulled": 800,
             "regular": 1400,
@@ -36,6 +37,7 @@ RECIPES = {
         },
         c=30,
         gamma=0.1,
+        lean=0.4,  # toward walking, since the activity network and the steps must also agree
     ),
     # The paper's C and gamma hold for sums in m/s², which the core gives times 256.
     INPUTS_PAPER: Recipe(

@@ -16,8 +16,8 @@ SOURCES = (
 )
 PARTS = (
     "What to fit: walking (the default), paper-walking, dyskinesia (its thresholds), "
-    "dyskinesia-gate, freezing, paper-freezing, falls or gait (the weights of the motor state). "
-    "Repeat it or use commas."
+    "dyskinesia-gate, freezing, paper-freezing, activity, falls or gait (the weights of the motor "
+    "state). Repeat it or use commas."
 )
 
 

@@ -16,6 +16,7 @@ UNKNOWN, NO, YES, BETWEEN = range(4)
 STILL_DOWN, GOT_UP, NOT_SEEN_UP = range(3)
 VERDICTS = ("unknown", "no", "yes", "intermediate")
 POSTURES = ("unknown", "upright", "lying")
+ACTIVITIES = ("unknown", "running", "cycling", "vehicle")
 SIDES = ("left", "right")
 STATES = ("unknown", "on", "off", "intermediate", "not_worn")
 REASONS = ("", "no_walking", "too_little_data", "steady_gait")
@@ -54,7 +55,7 @@ MINUTE = _record(
     ("u1", "moving_percent pf4_windows windows judged_windows dyskinetic_windows"),
     ("u1", "steps strides walking_s freezes frozen_s posture_changes clipped"),
     ("(3,)i1", "up walking_up"),
-    ("u1", "worn noisy dyskinesia bradykinesia posture reserved"),
+    ("u1", "worn noisy dyskinesia bradykinesia posture activity"),
     ("<u2", "smoothed_q8"),
 )
 GAIT = _record(

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from beltline.errors import BeltlineError
 from beltline.model import file
+from beltline.model.activity import ActivityModel
 from beltline.model.freezing import FreezingModel
 from beltline.model.gait import GaitWeights
 from beltline.model.svm import Svm
@@ -14,6 +15,8 @@ from beltline.util.cstruct import Struct
 
 KIND = "belt"
 DEFAULT_PATH = Path(__file__).parents[1] / "models" / "default.json"
+RELEASED_PATHS = (DEFAULT_PATH.with_name("released-1.json"),)
+"""The default models of earlier releases, with which their belts' cards replay."""
 
 INPUTS_INVARIANT, INPUTS_PAPER = 0, 1
 INPUT_NAMES = ("invariant", "paper")
@@ -62,6 +65,7 @@ class Model:
     float_forms: dict[str, dict[str, Any]] = field(default_factory=dict)
     falls: Svm | None = None
     gait: GaitWeights | None = None
+    activity: ActivityModel | None = None
 
     def __post_init__(self) -> None:
         for part, svm, given in (
@@ -79,6 +83,11 @@ class Model:
         """A 32-bit fingerprint of every value that the core sees."""
         return file.digest(self._core_values())
 
+    @property
+    def firm_strides(self) -> int:
+        """The strides that a minute needs to show that a lying posture is upright after all."""
+        return self.activity.firm_strides if self.activity else 0
+
     def c_fields(self) -> Struct:
         """The model as a `bl_model`, for the cffi binding and the header emitter alike."""
         return Struct("bl_model", hash=self.hash, **self._core_values())
@@ -92,7 +101,7 @@ class Model:
 
     def _classifiers(self) -> dict[str, Any]:
         # A model file from before a part existed keeps its hash, which its diaries and cards name.
-        later = [name for name in ("falls", "gait") if getattr(self, name) is not None]
+        later = [name for name in ("falls", "gait", "activity") if getattr(self, name) is not None]
         names = ("walking", "dyskinesia_gate", "freezing", *later)
         return {name: getattr(self, name) for name in names}
 
@@ -113,6 +122,7 @@ class Model:
             raise BeltlineError(f"walking_inputs is not one of {INPUT_NAMES}")
         names = [threshold.name for threshold in fields(Thresholds)]
         gate, freezing = content["dyskinesia_gate"], content["freezing"]
+        activity = content.get("activity")
         return cls(
             name=str(content["name"]),
             walking=Svm.from_json(content["walking"]),
@@ -124,6 +134,7 @@ class Model:
             float_forms=dict(content["float_forms"]),
             falls=Svm.from_json(content["falls"]) if content.get("falls") else None,
             gait=GaitWeights.from_json(content["gait"]) if content.get("gait") else None,
+            activity=ActivityModel.from_json(activity) if activity else None,
         )
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from beltline.errors import BeltlineError
-from beltline.model.network import Network
+from beltline.model.network import RECENT, Network
 from beltline.model.svm import Svm, check_range
 from beltline.util.cstruct import Struct
 
@@ -22,11 +22,26 @@ _RANGES = {
 }
 
 
+@dataclass(frozen=True)
+class FreezeContext:
+    """The values of `bl_freeze_context_model`, which firmware/core/freeze_context.h explains."""
+
+    sure_q8: int
+    walk_s: int
+    memory_s: int
+
+    def __post_init__(self) -> None:
+        check_range("sure_q8", self.sure_q8, 0, 2**30)
+        check_range("walk_s", self.walk_s, 1, 2**16 - 1)
+        check_range("memory_s", self.memory_s, RECENT, 255)
+
+
 @dataclass(frozen=True, eq=False)
 class FreezingModel:
     """A network, or an SVM on the paper's features, and the rules that make scores into episodes.
 
-    The SVM has neither the stillness gate nor the effort gate.
+    The SVM has neither the stillness gate nor the effort gate. Without a `context`, every episode
+    is a freeze.
     """
 
     classifier: Network | Svm
@@ -35,29 +50,37 @@ class FreezingModel:
     still_variance: int = 0
     effort_q8: int = 0
     effort_s: int = 1
+    context: FreezeContext | None = None
 
     def __post_init__(self) -> None:
         for name, (low, high) in _RANGES.items():
             check_range(name, getattr(self, name), low, high)
         if self.release_q8 > self.onset_q8:
             raise BeltlineError("the freezing detector's release_q8 is above its onset_q8")
+        if isinstance(self.classifier, Network):
+            self.classifier.check_outputs(1)
         if isinstance(self.classifier, Svm) and self.classifier.features != BASELINE_FEATURES:
             raise BeltlineError(f"the freezing baseline should take {BASELINE_FEATURES} features")
 
-    def _parts(self, classifier: Any) -> dict[str, Any]:
+    def _parts(self, classifier: Any, context: Any) -> dict[str, Any]:
         kind = "network" if isinstance(self.classifier, Network) else "baseline"
         rules = {name: getattr(self, name) for name in _RANGES}
+        # An absent context is left out, so that a model without one keeps its hash.
+        rules |= {"context": context} if context else {}
         return {"network": None, "baseline": None, kind: classifier} | rules
 
     def c_fields(self) -> Struct:
-        return Struct("bl_freezing_model", **self._parts(self.classifier.c_fields()))
+        context = self.context and Struct("bl_freeze_context_model", **vars(self.context))
+        return Struct("bl_freezing_model", **self._parts(self.classifier.c_fields(), context))
 
     def to_json(self) -> dict[str, Any]:
-        return self._parts(self.classifier.to_json())
+        return self._parts(self.classifier.to_json(), self.context and dict(vars(self.context)))
 
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> Self:
         rules = {name: content[name] for name in _RANGES}
+        if content.get("context") is not None:
+            rules["context"] = FreezeContext(**content["context"])
         if content["network"] is None:
             return cls(Svm.from_json(content["baseline"]), **rules)
         return cls(Network.from_json(content["network"]), **rules)

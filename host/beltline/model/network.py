@@ -27,7 +27,7 @@ SHAPES = {
     "hidden": (HIDDEN, (1 + RECENT) * EMBEDDING),
     "output": (1, HIDDEN),
 }
-"""Each layer's outputs and inputs."""
+"""Each layer's outputs and inputs. The activity network has more outputs in its last."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +69,14 @@ class Network:
 
     def __post_init__(self) -> None:
         for name, layer in self.layers.items():
-            if layer.weights.shape != SHAPES[name]:
-                raise BeltlineError(f"the {name} layer should have the shape {SHAPES[name]}")
+            shape = (len(layer.biases), HIDDEN) if name == "output" else SHAPES[name]
+            if layer.weights.shape != shape:
+                raise BeltlineError(f"the {name} layer should have the shape {shape}")
+
+    def check_outputs(self, outputs: int) -> None:
+        """Refuse a network that was made for another stage."""
+        if len(self.output.biases) != outputs:
+            raise BeltlineError(f"the output layer should have the shape {(outputs, HIDDEN)}")
 
     @property
     def layers(self) -> dict[str, Layer]:

@@ -76,7 +76,8 @@ int32_t judge(bl_minute *minutes, uint32_t count, bl_tuning *tuning, bl_period *
     bl_bradykinesia bradykinesia = {0};
     for (uint32_t n = 0; n < count; n++) {
         minutes[n].dyskinesia = bl_dyskinesia_minute(&minutes[n], thresholds);
-        minutes[n].posture = bl_posture_minute(tuning->upright, &minutes[n]);
+        minutes[n].posture = bl_posture_minute(tuning->upright, &minutes[n],
+                                               bl_default_model.activity->firm_strides);
         bl_bradykinesia_minute(&bradykinesia, tuning, &minutes[n], thresholds);
     }
     return periods_of(minutes, count, periods);

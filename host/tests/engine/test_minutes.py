@@ -89,7 +89,8 @@ def test_a_step_or_two_is_no_walk(seconds):
 def test_a_windows_dyskinesia(tones, verdict):
     """`tones` gives each frequency's band sum."""
     acc_g = UP + sum(tone(16, hz, 2 * size / G) - UP for hz, size in tones.items())
-    assert set(analyze(acc_g, rate_hz=40).windows["dyskinesia"]) == {verdict}
+    rule_alone = replace(load_model(), activity=None)
+    assert set(analyze(acc_g, rate_hz=40, model=rule_alone).windows["dyskinesia"]) == {verdict}
 
 
 def test_walking_is_not_judged_for_dyskinesia():

@@ -56,7 +56,8 @@ def _judge(model: FreezingModel, samples: Ints) -> tuple[Ints, Mask, int]:
         return sat16(scores_q12 >> 4), in_time, freezing_baseline.LOOKAHEAD
     features, moving = freezing_features.features_of(samples, model.still_variance)
     verdicts = network.scores_q8(model.classifier, features, moving)
-    moved = _lately(np.pad(moving, (0, LOOKAHEAD), mode="edge"), RECENT)[LOOKAHEAD:]
+    memory_s = model.context.memory_s if model.context else RECENT
+    moved = _lately(np.pad(moving, (0, LOOKAHEAD), mode="edge"), memory_s)[LOOKAHEAD:]
     effort = moving & (freezing_features.effort_q8(features) >= model.effort_q8)
     tried = np.pad(_lately(effort, model.effort_s), (0, LOOKAHEAD))[LOOKAHEAD:]
     return _blended(verdicts, moved), tried, LOOKAHEAD

@@ -9,13 +9,18 @@ from beltline.engine.reference.resample import Run
 SETTLING_S = 4
 
 
-def seconds(run: Run, freezes: Records) -> Ints:
-    """1 for each frozen second of the run, a last part of a second included."""
+def seconds(run: Run, freezes: Records, reported: Ints) -> tuple[Ints, Ints]:
+    """1 for each frozen second of the run, and the sample whose arrival counts each second.
+
+    A last part of a second is included. `reported` is the sample that reports each freeze.
+    """
     frozen = np.zeros(len(run.samples) // SECOND + 1, dtype=np.int64)
+    counted = settled_at(np.arange(len(frozen)))
     firsts = (freezes["start_ns"] - run.first_ns) // (SECOND * TICK_NS)
-    for first, length_ms in zip(firsts, ints(freezes["length_ms"]), strict=True):
-        frozen[first : first - (-length_ms // 1000)] = 1
-    return frozen
+    for first, length_ms, sample in zip(firsts, ints(freezes["length_ms"]), reported, strict=True):
+        span = slice(first, first - (-length_ms // 1000))
+        frozen[span], counted[span] = 1, np.maximum(counted[span], sample)
+    return frozen, counted
 
 
 def settled_at(second: Ints) -> Ints:

@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from beltline.engine.events import MINUTE, MINUTE_NS, SECOND, Records, records
-from beltline.engine.reference import bouts, gait, wear
+from beltline.engine.events import ACTIVITIES, MINUTE, MINUTE_NS, SECOND, UNKNOWN, Records, records
+from beltline.engine.reference import activity, bouts, gait, wear
 from beltline.engine.reference.fixed import Ints, divide, ints, isqrt, round_shift
 from beltline.engine.reference.pace import JUMP_NS
 from beltline.engine.reference.resample import Run
@@ -26,6 +26,12 @@ _COUNT_BITS = {
     "posture_changes": 4,
     "clipped": 8,
 }
+_KEPT_IN_ANY_ACTIVITY = {
+    *("samples", "clipped", "windows", "pf4_windows", "noisy_windows", "up", "excess"),
+    *("jerk", "jerk_samples", "moving_jerk", "moving_samples", "posture_changes"),
+    *("steps", "walking_samples", "freezes", "frozen_s"),
+}
+"""The other sums measure gait or dyskinesia, and are cleared in a minute with a named activity."""
 
 Count = Callable[..., None]
 """`count(samples, name=values, ...)` adds each value to the minute in which its sample arrives."""
@@ -67,6 +73,15 @@ class Tally:
         return count
 
     def _total(self, name: str, *shape: int) -> Ints:
+        total = self._sum(name, *shape)
+        if name not in _KEPT_IN_ANY_ACTIVITY:
+            total[self._activities() != UNKNOWN] = 0
+        return total
+
+    def _activities(self) -> Ints:
+        return activity.of_minutes(self._sum("activity_windows", len(ACTIVITIES)))
+
+    def _sum(self, name: str, *shape: int) -> Ints:
         total = np.zeros((len(self._numbers), *shape), dtype=np.int64)
         for rows, values in self._parts[name]:
             np.add.at(total, rows, values)
@@ -97,6 +112,7 @@ class Tally:
             walking_s=_fit(_mean(total("walking_samples"), SECOND), 7),
             up=_direction(total("up", 3), windows),
             walking_up=walking_up * (steps >= STEPS_TO_LEARN_UPRIGHT)[:, None],
+            activity=self._activities(),
             noisy=2 * total("noisy_windows") > windows,
         )
         minutes["worn"] = wear.of_minutes(minutes, total("excess", 2))

@@ -9,12 +9,15 @@ from beltline.engine import events
 from beltline.engine.events import HOP, SECOND, TICK_NS, WINDOW_SAMPLES, Events, Records, records
 from beltline.engine.operations import Operation
 from beltline.engine.reference import (
+    activity,
+    activity_features,
     bands,
     bouts,
     bradykinesia,
     contacts,
     dyskinesia,
     falls,
+    freeze_context,
     freezing,
     frozen,
     gait,
@@ -33,6 +36,7 @@ from beltline.engine.reference.fixed import Ints, ints
 from beltline.engine.reference.minutes import Count, Tally
 from beltline.engine.reference.resample import Run
 from beltline.model import Model, load_model
+from beltline.model.network import INPUTS
 
 _BATCH = 512
 
@@ -78,23 +82,36 @@ def _measure(run: Run, model: Model, count: Count) -> Found:
     count(firsts + HOP - 1, jerk=jerk_q6.sum(axis=1), jerk_samples=HOP // 2)
     count(firsts + HOP - 1, moving_jerk=(jerk_q6 * moving).sum(1), moving_samples=moving.sum(1))
 
-    batches = [np.zeros(0, events.WINDOW)]
+    batches, features = [np.zeros(0, events.WINDOW)], [np.zeros((0, INPUTS), np.int64)]
     for first in range(0, len(firsts) - 1, _BATCH):
-        batch, spectra = _windows(run, firsts[:-1][first : first + _BATCH], model, count)
+        batch, spectra, rows = _windows(run, firsts[:-1][first : first + _BATCH], model, count)
+        features.append(rows)
         batches.append(batch)
         yield "spectra", spectra
     windows = np.concatenate(batches)
-    count(firsts[1:] + HOP - 1, posture_changes=posture.changes(windows, model.thresholds))
+    named, slow = activity.judge(model.activity, windows, np.concatenate(features))
+    count(
+        firsts[1:] + HOP - 1,
+        activity_windows=named[:, None] == np.arange(len(events.ACTIVITIES)),
+        judged_windows=windows["dyskinesia"] != events.UNKNOWN,
+        dyskinetic_windows=windows["dyskinesia"] == events.YES,
+        posture_changes=posture.changes(windows, model.thresholds),
+    )
     yield "windows", windows
     yield from falls.run(model.falls, run, windows).items()
 
-    episodes = _freezing(run, model, count)
+    walks = list(steps.walks(contacts.find(run.samples, windows, slow)))
+    wearer = freeze_context.wearer_of(len(run.samples), windows, named, walks)
+    episodes, announced = _freezing(run, model, wearer)
     yield from episodes.items()
-    frozen_s = frozen.seconds(run, episodes.get("freezes", np.zeros(0, events.SPAN)))
-    count(frozen.settled_at(np.arange(len(frozen_s))), frozen_s=frozen_s)
+    count(announced, freezes=1)
+    frozen_s, counted = frozen.seconds(run, episodes["freezes"], announced)
+    count(counted, frozen_s=frozen_s)
+    # A freeze that was held back comes too late for the strides that had settled by then.
+    frozen_s = frozen_s * (counted == frozen.settled_at(np.arange(len(frozen_s))))
 
     reported = [np.zeros((0, 4), np.int64)]
-    for walk in steps.walks(contacts.find(run.samples, windows)):
+    for walk in walks:
         yield from _steps(run, walk, count)
         kept, rows = _strides(run, walk, frozen_s, count)
         reported.append(rows)
@@ -106,7 +123,8 @@ def _measure(run: Run, model: Model, count: Count) -> Found:
         count(at, **sums)
 
 
-def _windows(run: Run, firsts: Ints, model: Model, count: Count) -> tuple[Records, Records]:
+def _windows(run: Run, firsts: Ints, model: Model, count: Count) -> tuple[Records, Records, Ints]:
+    """The windows before the activity stage, their spectra, and that stage's features."""
     samples = run.samples[firsts[:, None] + np.arange(WINDOW_SAMPLES)].swapaxes(1, 2)
     transform = spectrum.transform(samples)
     window = {"start_ns": run.time_ns(firsts), **bands.measure(transform)}
@@ -120,8 +138,6 @@ def _windows(run: Run, firsts: Ints, model: Model, count: Count) -> tuple[Record
     count(
         firsts + WINDOW_SAMPLES - 1,
         windows=1,
-        judged_windows=window["dyskinesia"] != events.UNKNOWN,
-        dyskinetic_windows=window["dyskinesia"] == events.YES,
         pf4_windows=window["peak_bin"] >= rest.FIRST_BIN_ABOVE_4_HZ,
         noisy_windows=window["noisy"],
         up=window["up_q14"],
@@ -131,15 +147,17 @@ def _windows(run: Run, firsts: Ints, model: Model, count: Count) -> tuple[Record
         records(dtype, **{name: window[name] for name in dtype.names or ()})
         for dtype in (events.WINDOW, events.AMPLITUDES)
     )
-    return windows, spectra
+    return windows, spectra, activity_features.features_of(transform, window["up_q14"])
 
 
-def _freezing(run: Run, model: Model, count: Count) -> Events:
+def _freezing(run: Run, model: Model, wearer: freeze_context.Wearer) -> tuple[Events, Ints]:
+    """The scores and freezes, and the sample whose arrival reports each freeze."""
     if model.freezing is None:
-        return {}
-    found, onsets_known = freezing.run(model.freezing, run.samples, run.first_ns)
-    count(onsets_known, freezes=1)
-    return found
+        return {"freezes": np.zeros(0, events.SPAN)}, ints([])
+    found, reported = freezing.run(model.freezing, run.samples, run.first_ns)
+    if model.freezing.context is None:
+        return found, reported
+    return freeze_context.confirmed(model.freezing.context, found, reported, wearer)
 
 
 def _spans(run: Run, first: Ints, end: Ints, value: Ints) -> Records:
@@ -177,7 +195,7 @@ def judged(minutes: Records, model: Model, tuning: bytes) -> Records:
     """The belt's own verdicts, each from what it had learnt by then."""
     learnt, thresholds = np.frombuffer(tuning, events.TUNING)[0], model.thresholds
     minutes["dyskinesia"] = dyskinesia.of_minutes(minutes, thresholds)
-    minutes["posture"] = posture.of_minutes(minutes, ints(learnt["upright"]))
+    minutes["posture"] = posture.of_minutes(minutes, ints(learnt["upright"]), model.firm_strides)
     minutes["smoothed_q8"] = smoothed = bradykinesia.smoothed_q8(minutes, thresholds.fluency_sd_q8)
     so_far = bradykinesia.as_learnt(smoothed, learnt["histogram"].tolist(), int(learnt["set_q8"]))
     minutes["bradykinesia"] = bradykinesia.verdicts(minutes, so_far, thresholds.margin_q8)

@@ -27,9 +27,19 @@ def changes(windows: Records, thresholds: Thresholds) -> Ints:
     return changed
 
 
-def uprights(minutes: Records, before: Ints) -> Ints:
-    """For each minute, the direction of gravity in the last walk; `before` until there is one."""
+def uprights(minutes: Records, before: Ints, firm_strides: int = 0) -> Ints:
+    """For each minute, the direction of gravity in the last walk; `before` until there is one.
+
+    A walk in what was thought to be lying counts only if its minute has `firm_strides` strides.
+    """
     known = np.concatenate([np.clip(before, -127, 127)[None], ints(minutes["walking_up"])])
+    last = 0
+    for row in np.flatnonzero(known[1:].any(axis=1)) + 1:
+        doubtful = minutes["strides"][row - 1] < firm_strides
+        if doubtful and judge(known[row, None], known[last, None])[0] == LYING:
+            known[row] = 0
+        else:
+            last = row
     return ints(known[np.maximum.accumulate(np.arange(len(known)) * known.any(axis=1))[1:]])
 
 
@@ -42,6 +52,6 @@ def judge(up: Ints, upright: Ints) -> Ints:
     return np.select([unknown, near], [UNKNOWN, UPRIGHT], LYING)
 
 
-def of_minutes(minutes: Records, before: Ints) -> Ints:
-    postures = judge(ints(minutes["up"]), uprights(minutes, before))
+def of_minutes(minutes: Records, before: Ints, firm_strides: int = 0) -> Ints:
+    postures = judge(ints(minutes["up"]), uprights(minutes, before, firm_strides))
     return np.where(minutes["worn"], postures, UNKNOWN)

@@ -72,13 +72,13 @@ def test_a_gap_ends_the_episode(frozen_walk):
 
 
 def test_no_episode_begins_in_the_last_two_seconds_of_a_run():
-    eager = with_rules(onset_q8=-4000, release_q8=-4000)
+    eager = with_rules(onset_q8=-4000, release_q8=-4000, context=None)
     found = [core.run(steady(made_signals.walking(s), 40), eager)["freezes"] for s in (2.5, 3.5)]
     assert [len(episodes) for episodes in found] == [0, 1]
 
 
 def test_no_episode_begins_unless_the_wearer_walked_or_tried_to():
-    eager = with_rules(onset_q8=-4000, release_q8=-4000)
+    eager = with_rules(onset_q8=-4000, release_q8=-4000, context=None)
     shaking = made_signals.tone(30, 6, 0.1)
     assert not len(core.run(steady(shaking, 40), eager)["freezes"])
     after_a_step = np.concatenate([made_signals.walking(2), shaking])

@@ -1,4 +1,4 @@
-"""The network in floating point: fitting it, and quantising it."""
+"""The freezing and activity networks in floating point: fitting them, and quantising them."""
 
 import math
 from collections.abc import Sequence
@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import expit
+from scipy.special import expit, softmax
 
 from beltline.errors import BeltlineError
 from beltline.model.network import (
+    HIDDEN,
     INPUTS,
     LIMIT,
     LOOKAHEAD,
@@ -28,43 +29,63 @@ HISTORY = OLDER + RECENT - 1
 STRETCHES, STRETCH_S = 32, 24
 LEARNING_RATE = 0.01
 WEIGHT_DECAY = 0.15
-INPUT_NOISE = 0.3
-"""In standard deviations of each feature, drawn for each second and again for each stretch."""
-SPLICED = 0.4
-"""The share of stretches that begin as another one. Without them, a good gait some seconds ago is
-taken as proof that this person does not freeze."""
+BEGUN_LATE = 0.2
+"""The share of stretches that begin from stillness, like a recording begun in mid-activity."""
 HEADROOM = 2.0
 """How far an activation may pass the largest one seen before it saturates."""
 SCORE_UNIT = 256.0
 
 
 @dataclass(frozen=True)
+class Task:
+    """How a network is fitted. The defaults are the freezing network's.
+
+    Attributes:
+        lookahead: How many rows after a row must arrive before it is scored.
+        input_noise: In standard deviations of each feature, drawn for each row and again for each
+            stretch.
+        spliced: The share of stretches that begin as another one. Without them, a good gait some
+            seconds ago is taken as proof that this person does not freeze.
+    """
+
+    lookahead: int = LOOKAHEAD
+    input_noise: float = 0.3
+    spliced: float = 0.4
+
+
+FREEZING = Task()
+
+
+@dataclass(frozen=True)
 class Series:
     """Runs laid end to end, a row for each second, as `series_of` makes them.
 
-    `frozen` and `weight` belong to the score given when that row is the newest.
+    `target` and `weight` belong to the score given when that row is the newest. For a network with
+    one output the target is its probability. For several it is a row that marks each class that
+    the label allows. The activity network's rows are windows, not seconds.
     """
 
     features: Array
     moving: Array
-    frozen: Array
+    target: Array
     weight: Array
 
 
-def series_of(runs: Sequence[Series]) -> Series:
+def series_of(runs: Sequence[Series], task: Task = FREEZING) -> Series:
     """Join runs, with the stillness before each and the repeated end that the core assumes."""
 
     def inputs(values: Array) -> Array:
         before = np.zeros((HISTORY, *values.shape[1:]), dtype=np.float32)
-        return np.concatenate([before, values, *[values[-1:]] * LOOKAHEAD], dtype=np.float32)
+        return np.concatenate([before, values, *[values[-1:]] * task.lookahead], dtype=np.float32)
 
     def targets(values: Array) -> Array:
-        return np.pad(values, (HISTORY + LOOKAHEAD, 0)).astype(np.float32)
+        before = np.zeros((HISTORY + task.lookahead, *values.shape[1:]), dtype=np.float32)
+        return np.concatenate([before, values], dtype=np.float32)
 
     return Series(
         np.concatenate([inputs(run.features) for run in runs]),
         np.concatenate([inputs(run.moving) for run in runs]),
-        np.concatenate([targets(run.frozen) for run in runs]),
+        np.concatenate([targets(run.target) for run in runs]),
         np.concatenate([targets(run.weight) for run in runs]),
     )
 
@@ -92,13 +113,13 @@ class FloatNetwork:
         recent = [embeddings[OLDER + i : OLDER + i + seconds] for i in range(RECENT)]
         contexts = np.concatenate([older, *recent], axis=2)
         hidden = np.maximum(self._layer(1, contexts), 0)
-        return embeddings, contexts, hidden, self._layer(2, hidden)[..., 0]
+        return embeddings, contexts, hidden, self._layer(2, hidden)
 
-    def gradients(self, inputs: Array, moving: Array, frozen: Array, weight: Array) -> list[Array]:
+    def gradients(self, inputs: Array, moving: Array, target: Array, weight: Array) -> list[Array]:
         """Of the weighted mean cross-entropy, by the three weights and then the three biases."""
         embeddings, contexts, hidden, log_odds = self.activations(inputs, moving)
-        by_output = ((expit(log_odds) - frozen) * weight / weight.size)[..., None]
-        by_hidden = by_output * self.weights[2][:, 0] * (hidden > 0)
+        by_output = _slope(log_odds, target) * (weight / weight.size)[..., None]
+        by_hidden = (_rows(by_output) @ self.weights[2].T).reshape(hidden.shape) * (hidden > 0)
         by_context = np.tensordot(by_hidden, self.weights[1].T, axes=1)
         by_older, *by_recent = np.split(by_context, 1 + RECENT, axis=2)
         by_embedding = np.tensordot(_older_means(len(hidden)).T, by_older, axes=1)
@@ -114,30 +135,36 @@ class FloatNetwork:
         return outputs.reshape(*inputs.shape[:-1], -1)
 
 
-def fit(series: Series, seed: int, steps: int) -> FloatNetwork:
+def fit(series: Series, seed: int, steps: int, task: Task = FREEZING) -> FloatNetwork:
     """AdamW on short stretches, drawn in proportion to their weight."""
     rng = np.random.default_rng(seed)
-    network = _initial(series.features[series.moving > 0], rng)
+    network = _initial(series.features[series.moving > 0], series.target[0].size, rng)
     inputs = network.standardised(series.features)
     density = np.convolve(series.weight, np.ones(STRETCH_S) / STRETCH_S)[: len(inputs)]
     ends = rng.choice(len(inputs), (steps, STRETCHES), p=density / density.sum())
     length = HISTORY + STRETCH_S
     # Drawing fresh noise for every step would take longer than the rest of it.
-    noise = INPUT_NOISE * rng.standard_normal((16 * length, STRETCHES, INPUTS), dtype=np.float32)
+    noise = task.input_noise * rng.standard_normal(
+        (16 * length, STRETCHES, INPUTS), dtype=np.float32
+    )
     parameters = network.weights + network.biases
     speeds = [np.zeros_like(values) for values in parameters]
     squares = [np.zeros_like(values) for values in parameters]
     for step, end in enumerate(ends, start=1):
-        sources = _spliced(end, length, rng)
+        # For each row of each stretch, the end of the stretch that it is taken from.
+        sources = np.where(
+            np.arange(length)[:, None] < _cuts(task.spliced, length, rng), np.roll(end, 1), end
+        )
         rows = np.maximum(sources + np.arange(1 - length, 1)[:, None], 0)
-        judged = slice(HISTORY - LOOKAHEAD, -LOOKAHEAD)
-        scored = rows[judged] + LOOKAHEAD
+        judged = slice(HISTORY - task.lookahead, length - task.lookahead)
+        scored = rows[judged] + task.lookahead
+        begun = np.arange(length)[:, None] >= _cuts(BEGUN_LATE, length, rng)
         first, offset = rng.integers(len(noise) - length, size=2)
         gradients = network.gradients(
             inputs[rows] + noise[first : first + length] + noise[offset],
-            series.moving[rows],
-            series.frozen[scored],
-            series.weight[scored] / density[sources[judged]].astype(np.float32),
+            series.moving[rows] * begun,
+            series.target[scored],
+            series.weight[scored] * begun[judged] / density[sources[judged]].astype(np.float32),
         )
         rate = LEARNING_RATE * min(step / 30, 1 - step / steps)
         for values, slope, speed, square in zip(
@@ -187,18 +214,27 @@ def quantise_layer(weights: NDArray[np.floating], biases: NDArray[np.floating]) 
     return Layer(np.round(weights.T * 2.0**shift).astype(np.int64), fixed_biases, shift)
 
 
-def _spliced(ends: NDArray[np.int64], length: int, rng: np.random.Generator) -> NDArray[np.int64]:
-    """For each second of each stretch, the end of the stretch that it is taken from."""
-    cuts = rng.integers(HISTORY - RECENT, length, len(ends)) * (rng.random(len(ends)) < SPLICED)
-    return np.where(np.arange(length)[:, None] < cuts, np.roll(ends, 1), ends)
+def _cuts(share: float, length: int, rng: np.random.Generator) -> NDArray[np.int64]:
+    """A place in that share of the stretches, and 0 in the others."""
+    return rng.integers(HISTORY - RECENT, length, STRETCHES) * (rng.random(STRETCHES) < share)
 
 
-def _initial(features: Array, rng: np.random.Generator) -> FloatNetwork:
+def _slope(log_odds: Array, target: Array) -> Array:
+    """Of the cross-entropy. With several classes, the allowed ones count together."""
+    if target.ndim < log_odds.ndim:
+        return np.asarray(expit(log_odds) - target[..., None])
+    shares = softmax(log_odds, axis=-1)
+    allowed = shares * target + 1e-30
+    return np.asarray(shares - allowed / allowed.sum(axis=-1, keepdims=True))
+
+
+def _initial(features: Array, outputs: int, rng: np.random.Generator) -> FloatNetwork:
+    shapes = (SHAPES | {"output": (outputs, HIDDEN)}).values()
     weights = [
-        rng.standard_normal((inputs, outputs), dtype=np.float32) / math.sqrt(inputs)
-        for outputs, inputs in SHAPES.values()
+        rng.standard_normal((columns, rows), dtype=np.float32) / math.sqrt(columns)
+        for rows, columns in shapes
     ]
-    biases = [np.zeros(outputs, dtype=np.float32) for outputs, _ in SHAPES.values()]
+    biases = [np.zeros(rows, dtype=np.float32) for rows, _ in shapes]
     mean, deviation = features.mean(axis=0, dtype=float), features.std(axis=0, dtype=float) + 1
     return FloatNetwork(mean.astype(np.float32), deviation.astype(np.float32), weights, biases)
 
