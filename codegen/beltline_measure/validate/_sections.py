@@ -15,7 +15,21 @@ from beltline_codegen.datasets import MissingDataError, Trial
 from beltline_measure.figures import Finding, Section, json_value
 
 JSON_VERSION = 1
-SETS = ("hapt", "tdcsfog", "daphnet", "voisard", "mobilised", "jhu", "tim-tremor")
+SETS = (
+    "hapt",
+    "tdcsfog",
+    "daphnet",
+    "voisard",
+    "mobilised",
+    "jhu",
+    "tim-tremor",
+    "dsads",
+    "sisfall",
+    "casale",
+    "respeck",
+    "car",
+    "slow-gait",
+)
 
 
 @dataclass
@@ -31,6 +45,17 @@ class Data:
         if name not in self._sets:
             self._sets[name] = getattr(datasets, name)(self.root)
         return [datasets.turned(trial) if turned else trial for trial in self._sets[name]]
+
+    def locked(self, name: str, *, turned: bool = False) -> list[Trial]:
+        """The trials of a set's locked people, on whom nothing was trained or tuned.
+
+        Raises:
+            MissingDataError: The set is absent, or holds none of those people.
+        """
+        trials = [trial for trial in self.trials(name) if datasets.is_locked(trial.person)]
+        if not trials:
+            raise MissingDataError(f"{name} holds none of its locked people: unpack all of it")
+        return [datasets.turned(trial) if turned else trial for trial in trials]
 
 
 def section_names() -> list[str]:

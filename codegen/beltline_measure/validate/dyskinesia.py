@@ -8,7 +8,7 @@ from beltline.engine import core
 from beltline.engine.events import UNKNOWN, YES, Records
 from beltline.engine.operations import steady
 from beltline.recording import Floats
-from beltline_measure.validate._frame import Data, Figure
+from beltline_measure.validate import Data, Figure
 from beltline_measure.validate._quiet import held
 
 SWAY_RMS_G = 0.15
@@ -28,7 +28,7 @@ def figures(data: Data) -> Iterator[Figure]:
 
     for turned in (False, True):
         key, label = ("turned", "turned") if turned else ("as_worn", "as worn")
-        trials, rng = data.trials("hapt", turned=turned), np.random.default_rng(0)
+        trials, rng = data.locked("hapt", turned=turned), np.random.default_rng(0)
         plain = np.concatenate([verdicts(trial.acc_g, trial.rate_hz) for trial in trials])
         swaying = np.concatenate(
             [

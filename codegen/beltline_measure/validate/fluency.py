@@ -6,7 +6,7 @@ import pandas as pd
 
 from beltline.engine import core
 from beltline.engine.operations import steady
-from beltline_measure.validate._frame import Data, Figure
+from beltline_measure.validate import Data, Figure
 
 STRIDE = ["person", "medication", "trial", "start_ns", "length_ms"]
 
@@ -14,7 +14,7 @@ STRIDE = ["person", "medication", "trial", "start_ns", "length_ms"]
 def _strides(data: Data, turned: bool) -> pd.DataFrame:
     rows = [
         (trial.person, trial.medication, trial.name, *stride)
-        for trial in data.trials("tdcsfog", turned=turned)
+        for trial in data.locked("tdcsfog", turned=turned)
         for stride in core.run(steady(trial.acc_g, trial.rate_hz), data.model)["strides"][
             ["start_ns", "length_ms", "value"]
         ].tolist()
@@ -28,7 +28,7 @@ def _mean_fluency(strides: pd.DataFrame) -> "pd.Series[float]":
 
 
 def figures(data: Data) -> Iterator[Figure]:
-    states = {(trial.person, trial.medication) for trial in data.trials("tdcsfog")}
+    states = {(trial.person, trial.medication) for trial in data.locked("tdcsfog")}
     both = {person for person, state in states if state == "on" and (person, "off") in states}
     yield Figure("people", "tdcsfog: people seen both on and off", len(both), ".0f")
     strides = _strides(data, False), _strides(data, True)

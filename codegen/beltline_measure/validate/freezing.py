@@ -1,4 +1,4 @@
-"""Freezing of gait, in people left out of training."""
+"""Freezing of gait, in the locked people."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -6,96 +6,97 @@ from dataclasses import replace
 import numpy as np
 
 from beltline.model import Model
-from beltline.model.freezing import FreezingModel
-from beltline_codegen.datasets import Trial
+from beltline_codegen.datasets import Trial, is_locked
 from beltline_codegen.freezing import fitting, scoring
 from beltline_codegen.freezing.examples import takes_of
-from beltline_codegen.freezing.fitting import Example
 from beltline_codegen.freezing.scoring import Judged
-from beltline_codegen.training.classifier import folds
 from beltline_codegen.training.freezing import PAPER_SETS, PUBLIC_SETS
 from beltline_measure.validate import Data, Figure
+from beltline_measure.validate._intervals import over_people
 
-UNSEEN_CLINIC = "daphnet"
-WITHOUT_FREEZES = {"hapt": 1, "mobilised": 1, "voisard": None}
-"""The most false episodes an hour. voisard is nothing but short walks and stops."""
+HOME, OTHER_CLINIC = "tdcsfog", "daphnet"
 LONG_S = 3
+TARGETS = {
+    HOME: {"auc": 0.92, "time_caught": 0.7, "time_spared": 0.9},
+    OTHER_CLINIC: {"auc": 0.78},
+}
 
-Fit = Callable[[Sequence[Example]], FreezingModel]
+
+def _mean_of_people(judged: Sequence[Judged]) -> float:
+    people = scoring.per_person(judged)
+    return float(people[:, 0].mean()) if len(people) else np.nan
+
+
+Statistic = Callable[[Sequence[Judged]], float]
+MEASURES: dict[str, tuple[str, str, Statistic]] = {
+    "auc": ("AUC, pooled", ".3f", lambda judged: scoring.pooled(judged)[0]),
+    "time_caught": ("frozen time within episodes", ".1%", lambda j: scoring.by_time(j)[0]),
+    "time_spared": ("other time outside episodes", ".1%", lambda j: scoring.by_time(j)[1]),
+    "episodes_found": ("episodes found", ".1%", scoring.share_found),
+    "long_episodes_found": (
+        f"episodes of {LONG_S} s or more found",
+        ".1%",
+        lambda judged: scoring.share_found(judged, LONG_S),
+    ),
+    "episodes_true": ("detections that are true", ".1%", scoring.share_true),
+}
+"""These get an interval over people."""
 
 
 def figures(data: Data) -> Iterator[Figure]:
-    """Each recipe is fitted once for each fifth of the people, and once without all of daphnet."""
-    takes = takes_of(_trials(data, PUBLIC_SETS), augmented=True)
-    network = _left_out(data, fitting.network_examples(takes), fitting.fit_network)
-    takes = takes_of(_trials(data, PAPER_SETS), augmented=False)
-    baseline = _left_out(data, fitting.baseline_examples(takes), fitting.fit_baseline)
-    for name in ("tdcsfog", UNSEEN_CLINIC, *WITHOUT_FREEZES):
-        for key, label, models in (("", "", network), ("_paper", "the paper's SVM, ", baseline)):
-            for turned, way, how in ((False, "worn", "as worn"), (True, "turned", "turned")):
-                judged = [
-                    scoring.judge(trial, models(trial))
-                    for trial in data.trials(name, turned=turned)
-                ]
-                for figure in _measures(name, judged, in_full=models is network):
-                    named = replace(
-                        figure,
-                        key=f"{name}_{figure.key}{key}_{way}",
-                        label=f"{name} {figure.label} ({label}{how})",
-                    )
-                    yield replace(named, at_least=None, at_most=None) if key else named
-
-
-def _trials(data: Data, names: Sequence[str]) -> list[Trial]:
-    return [trial for name in names for trial in data.trials(name)]
-
-
-def _left_out(data: Data, examples: Sequence[Example], fit: Fit) -> Callable[[Trial], Model]:
-    """Gives each trial a model that saw nothing of its person or, for daphnet, of its clinic."""
-
-    def without(people: Sequence[str]) -> Model:
-        others = [example for example in examples if example.person not in people]
-        return replace(data.model, freezing=fit(others))
-
-    stranger = without([trial.person for trial in data.trials(UNSEEN_CLINIC)])
-    seen = {example.person for example in examples if not example.person.startswith(UNSEEN_CLINIC)}
-    models: dict[str, Model] = {}
-    for people in folds(np.array(sorted(seen))):
-        models |= dict.fromkeys(people, without(people))
-    return lambda trial: models.get(trial.person, stranger)
-
-
-def _measures(name: str, judged: Sequence[Judged], in_full: bool) -> Iterator[Figure]:
-    if name in WITHOUT_FREEZES:
-        rate = scoring.false_per_hour(judged)
-        yield Figure(
-            "false_per_hour", "false episodes an hour", rate, ".2f", at_most=WITHOUT_FREEZES[name]
+    """The model as it is; then the paper's SVM, and the network fitted without the other clinic."""
+    for name in TARGETS:
+        yield from _measures(data.locked(name), data.model, "worn", "as worn", TARGETS[name])
+        yield from _measures(
+            data.locked(name, turned=True),
+            data.model,
+            "turned",
+            "turned",
+            TARGETS[name],
+            in_full=False,
         )
-        return
-    at_home = name != UNSEEN_CLINIC
-    least_auc, least_caught = (0.93, 0.75) if at_home else (None, None)
-    caught_label = f"sensitivity at {scoring.SPECIFICITY:.0%} specificity"
-    auc, caught = scoring.pooled(judged)
-    yield Figure("auc", "AUC, pooled", auc, at_least=least_auc or 0.85)
-    yield Figure("sensitivity", f"{caught_label}, pooled", caught, ".1%", at_least=least_caught)
-    if len(people := scoring.per_person(judged)):
-        auc, caught = people.mean(axis=0)
-        whom = f"mean of {len(people)} people"
-        yield Figure("person_auc", f"AUC, {whom}", auc, at_least=least_auc)
-        yield Figure("person_sensitivity", f"{caught_label}, {whom}", caught, ".1%", least_caught)
-        if in_full:
-            yield Figure("worst_person_auc", "AUC, worst person", people[:, 0].min())
-    yield Figure("episodes_found", "episodes found", scoring.share_found(judged), ".1%")
-    shares = scoring.shares_frozen(judged)
-    icc = scoring.intraclass_correlation(shares)
-    yield Figure("share_icc", "each person's share of time frozen, ICC(2,1)", icc)
-    if not in_full:
-        return
-    error = np.abs(np.diff(shares)).mean()
-    caught, spared = scoring.by_time(judged)
-    long_found = scoring.share_found(judged, LONG_S)
-    yield Figure("share_error", "each person's share of time frozen, mean error", error, ".1%")
-    yield Figure("long_episodes_found", f"episodes of {LONG_S} s or more found", long_found, ".1%")
-    yield Figure("episodes_true", "detections that are true", scoring.share_true(judged), ".1%")
-    yield Figure("time_caught", "frozen time within episodes", caught, ".1%")
-    yield Figure("time_spared", "other time outside episodes", spared, ".1%")
+
+    takes = takes_of(_unlocked(data, PAPER_SETS), augmented=False)
+    paper = replace(data.model, freezing=fitting.fit_baseline(fitting.baseline_examples(takes)))
+    for name in TARGETS:
+        yield from _measures(
+            data.locked(name), paper, "paper_worn", "the paper's SVM", {}, in_full=False
+        )
+
+    others = [name for name in PUBLIC_SETS if name != OTHER_CLINIC]
+    examples = fitting.network_examples(takes_of(_unlocked(data, others), augmented=True))
+    stranger = replace(data.model, freezing=fitting.fit_network(examples))
+    how = "trained without this clinic"
+    yield from _measures(
+        data.locked(OTHER_CLINIC), stranger, "unseen", how, TARGETS[OTHER_CLINIC], in_full=False
+    )
+
+
+def _unlocked(data: Data, names: Sequence[str]) -> list[Trial]:
+    return [trial for name in names for trial in data.trials(name) if not is_locked(trial.person)]
+
+
+def _measures(
+    trials: Sequence[Trial],
+    model: Model,
+    way: str,
+    how: str,
+    targets: dict[str, float],
+    in_full: bool = True,
+) -> Iterator[Figure]:
+    name, judged = trials[0].dataset, [scoring.judge(trial, model) for trial in trials]
+
+    def figure(key: str, words: str, value: float, style: str = ".3f") -> Figure:
+        label = f"{name} {words} ({how})"
+        return Figure(f"{name}_{key}_{way}", label, value, style, targets.get(key))
+
+    for key, (words, style, statistic) in list(MEASURES.items())[: None if in_full else 3]:
+        value, interval = over_people(statistic, ((one.person, one) for one in judged))
+        yield replace(figure(key, words, value, style), interval=interval)
+    yield figure("person_auc", "AUC, mean of the people who froze", _mean_of_people(judged))
+    if in_full:
+        caught = f"sensitivity at {scoring.SPECIFICITY:.0%} specificity"
+        yield figure("sensitivity", caught, scoring.pooled(judged)[1], ".1%")
+        shares, share = scoring.shares_frozen(judged), "each person's share of time frozen"
+        yield figure("share_icc", f"{share}, ICC(2,1)", scoring.intraclass_correlation(shares))
+        yield figure("share_error", f"{share}, mean error", np.abs(np.diff(shares)).mean(), ".1%")

@@ -7,7 +7,7 @@ import numpy as np
 from beltline.analysis import analyze
 from beltline.engine import core
 from beltline.engine.operations import steady
-from beltline_measure.validate._frame import Data, Figure
+from beltline_measure.validate import Data, Figure
 from beltline_measure.validate._quiet import held
 
 TABLE_NOISE_G = (0.0003, 0.001, 0.003, 0.008)
@@ -16,7 +16,7 @@ TABLE_HOURS = 8
 
 def _labelled(data: Data, turned: bool) -> Iterator[Figure]:
     right, unworn, counted, labelled = [], [], 0, 0
-    for trial in data.trials("hapt", turned=turned):
+    for trial in data.locked("hapt", turned=turned):
         result = analyze(trial.recording(), model=data.model)
         lying, changing = trial.labels["lying"], trial.labels["transition"]
         known = trial.labels["walking"] | trial.labels["not_walking"]
@@ -41,7 +41,7 @@ def figures(data: Data) -> Iterator[Figure]:
     for label in ("sitting", "lying"):
         worn = [
             core.run(steady(still, trial.rate_hz), data.model)["minutes"]["worn"]
-            for trial in data.trials("hapt")
+            for trial in data.locked("hapt")
             for still in held(trial, label, 180)
         ]
         yield Figure(f"{label}_worn", f"hapt, {label} looped: worn", float(np.mean(worn)), ".1%")

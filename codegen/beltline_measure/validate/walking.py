@@ -1,8 +1,7 @@
-"""Walking, by sample, in people left out of training."""
+"""Walking, by sample, in the locked people."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from numpy.random import default_rng
@@ -11,12 +10,13 @@ from beltline.engine import core
 from beltline.engine.operations import steady
 from beltline.engine.reference.svm import decide
 from beltline.model import INPUTS_INVARIANT, INPUTS_PAPER, Model
-from beltline_codegen.datasets import Trial, turned
+from beltline_codegen.datasets import Trial, is_locked, turned
 from beltline_codegen.datasets.common import Mask
 from beltline_codegen.float_svm import FloatSvm
 from beltline_codegen.training import augment, classifier, walking
 from beltline_codegen.training.examples import MIDDLE_S
 from beltline_measure.validate import Data, Figure
+from beltline_measure.validate._intervals import Estimate, ratio
 
 MAX_VECTORS = 32
 Change = Callable[[Trial], Trial]
@@ -32,7 +32,6 @@ WAYS: dict[str, tuple[str, Change | None]] = {
     "slow": ("at 25 Hz", lambda trial: augment.resampled(trial, 25)),
     "dulled": ("low-passed at 6 Hz", lambda trial: augment.dulled(trial, 6)),
     "noisy": ("15 mg of noise", lambda trial: augment.noisy(trial, 0.015, default_rng(0))),
-    "itself": ("this model, trained on these sets", None),
     "paper": ("the paper's two features", None),
 }
 
@@ -47,62 +46,42 @@ class _Calls:
 
 
 def figures(data: Data) -> Iterator[Figure]:
-    """A model that has seen the sets has its recipe fitted again for each fifth of the people."""
-    model = data.model
-    notes = model.training.get("walking", {})
-    people = [trial.person for name in walking.PUBLIC_SETS for trial in data.trials(name)]
+    """The model is scored as it is, beside the paper's classifier fitted on the other people."""
+    model, hapt, tdcsfog = data.model, data.locked("hapt"), data.locked("tdcsfog")
+    tdcsfog = [trial for trial in tdcsfog if trial.labels["walking"].any()]
     yield Figure("vectors", "support vectors", model.walking.vector_count, ".0f", None, MAX_VECTORS)
-    models = itself = dict.fromkeys(people, model)
-    if any(source.get("set") in walking.PUBLIC_SETS for source in notes.get("data", ())):
-        models = _left_out_models(data, model.walking_inputs, notes.get("svc", {}))
     for way, (_, change) in WAYS.items():
         if change is not None:
-            calls = _both_sets(data, models, change)
-            yield from _scores(*calls, "walks", way, targets=way in ("worn", "turned"))
+            calls = [[_calls(change(trial), model) for trial in one] for one in (hapt, tdcsfog)]
+            yield from _scores(calls[0], calls[1], "walks", way, targets=way in ("worn", "turned"))
             if way == "worn":
-                yield from _scores(*calls, "windows", way)
-    if models is not itself:
-        yield from _scores(*_both_sets(data, itself, _as_worn), "walks", "itself")
+                yield from _scores(calls[0], calls[1], "windows", way)
     if model.walking_inputs == INPUTS_INVARIANT:
-        calls = _both_sets(data, _left_out_models(data, INPUTS_PAPER, {}), _as_worn)
+        paper = _paper_model(data)
+        calls = [[_calls(trial, paper) for trial in one] for one in (hapt, tdcsfog)]
         for output in ("walks", "windows"):
-            yield from _scores(*calls, output, "paper")
+            yield from _scores(calls[0], calls[1], output, "paper")
 
     for name in ("voisard", "mobilised"):
-        found = share_found(data.trials(name), model)
-        yield Figure(f"{name}_found", f"{name} walking found (walks, this model)", found, ".1%")
+        found, interval = _share([_calls(t, model) for t in data.locked(name)], "walks", "walking")
+        yield Figure(
+            f"{name}_found", f"{name} walking found (walks)", found, ".1%", interval=interval
+        )
     yield from _agreement(data)
 
 
 def share_found(trials: Sequence[Trial], model: Model) -> float:
     """The share of labelled walking that lies in the model's walks."""
-    return _share([_calls(trial, model) for trial in trials], "walks", "walking")
+    return _share([_calls(trial, model) for trial in trials], "walks", "walking")[0]
 
 
-def _left_out_models(data: Data, inputs: int, svc: Mapping[str, Any]) -> dict[str, Model]:
-    """For each person, a model that has not seen them. `svc` is what training noted."""
-    recipe, seed = walking.RECIPES[inputs], svc.get("seed", 0)
-    recipe = replace(recipe, c=svc.get("C", recipe.c), gamma=svc.get("gamma", recipe.gamma))
+def _paper_model(data: Data) -> Model:
+    """The paper's two features alone, without the activity network."""
     trials = [trial for name in walking.PUBLIC_SETS for trial in data.trials(name)]
-    examples = walking.examples_of(trials, inputs, seed)
-    budget = data.model.walking.vector_count or MAX_VECTORS
-    models: dict[str, Model] = {}
-    for people in classifier.folds(np.array([trial.person for trial in trials])):
-        others = examples[~np.isin(examples.people, people)]
-        svm = classifier.reduced(classifier.fit(others, recipe, seed), others, budget).svm
-        models |= dict.fromkeys(people, replace(data.model, walking=svm, walking_inputs=inputs))
-    return models
-
-
-def _both_sets(
-    data: Data, models: Mapping[str, Model], change: Change
-) -> tuple[list[_Calls], list[_Calls]]:
-    with_walking = [trial for trial in data.trials("tdcsfog") if trial.labels["walking"].any()]
-    hapt, tdcsfog = (
-        [_calls(change(trial), models[trial.person]) for trial in trials]
-        for trials in (data.trials("hapt"), with_walking)
-    )
-    return hapt, tdcsfog
+    examples = walking.examples_of([t for t in trials if not is_locked(t.person)], INPUTS_PAPER, 0)
+    fitted = classifier.fit(examples, walking.RECIPES[INPUTS_PAPER], 0)
+    svm = classifier.reduced(fitted, examples, MAX_VECTORS).svm
+    return replace(data.model, walking=svm, walking_inputs=INPUTS_PAPER, activity=None)
 
 
 def _calls(trial: Trial, model: Model) -> _Calls:
@@ -114,30 +93,44 @@ def _calls(trial: Trial, model: Model) -> _Calls:
     return _Calls(trial, in_walks, trial.mask(np.add.outer(fired_s, MIDDLE_S)))
 
 
-def _count(calls: Sequence[_Calls], output: str, label: str) -> int:
-    return sum(int((getattr(call, output) & call.trial.labels[label]).sum()) for call in calls)
+def _count(call: _Calls, output: str, label: str) -> int:
+    return int((getattr(call, output) & call.trial.labels[label]).sum())
 
 
-def _labelled(calls: Sequence[_Calls], label: str) -> int:
-    return sum(int(call.trial.labels[label].sum()) for call in calls)
+def _share(calls: Sequence[_Calls], output: str, label: str) -> Estimate:
+    return ratio(
+        (call.trial.person, _count(call, output, label), call.trial.labels[label].sum())
+        for call in calls
+    )
 
 
-def _share(calls: Sequence[_Calls], output: str, label: str) -> float:
-    total = _labelled(calls, label)
-    return _count(calls, output, label) / total if total else np.nan
+def _f1(calls: Sequence[_Calls], output: str) -> Estimate:
+    rows = []
+    for call in calls:
+        hits, false = _count(call, output, "walking"), _count(call, output, "not_walking")
+        rows.append(
+            (call.trial.person, 2 * hits, hits + false + call.trial.labels["walking"].sum())
+        )
+    return ratio(rows)
 
 
 def _scores(
     hapt: Sequence[_Calls], tdcsfog: Sequence[_Calls], output: str, way: str, targets: bool = False
 ) -> Iterator[Figure]:
-    hits, false = _count(hapt, output, "walking"), _count(hapt, output, "not_walking")
-    f1 = 2 * hits / (hits + false + _labelled(hapt, "walking"))
-    changes, found = _share(hapt, output, "transition"), _share(tdcsfog, output, "walking")
-    how = WAYS[way][0]
+    f1, changes = _f1(hapt, output), _share(hapt, output, "transition")
+    found, how = _share(tdcsfog, output, "walking"), WAYS[way][0]
     for figure in (
-        Figure("hapt_f1", "hapt F1", f1, ".3f", at_least=0.985),
-        Figure("hapt_changes", "hapt posture changes called walking", changes, ".1%", at_most=0.08),
-        Figure("tdcsfog_found", "tdcsfog walking found", found, ".1%", at_least=0.95),
+        Figure("hapt_f1", "hapt F1", f1[0], ".3f", 0.985, None, f1[1]),
+        Figure(
+            "hapt_changes",
+            "hapt posture changes called walking",
+            changes[0],
+            ".1%",
+            None,
+            0.08,
+            changes[1],
+        ),
+        Figure("tdcsfog_found", "tdcsfog walking found", found[0], ".1%", 0.95, None, found[1]),
     ):
         key, label = f"{figure.key}_{output}_{way}", f"{figure.label} ({output}, {how})"
         named = replace(figure, key=key, label=label)
@@ -145,7 +138,7 @@ def _scores(
 
 
 def _agreement(data: Data) -> Iterator[Figure]:
-    """On every window, labelled or not, of the sets that the model was and was not trained on."""
+    """On every window, labelled or not, of the locked people of five sets."""
     if "walking" not in data.model.float_forms:
         return
     fitted = FloatSvm.from_json(data.model.float_forms["walking"]["svm"])
@@ -153,7 +146,7 @@ def _agreement(data: Data) -> Iterator[Figure]:
     same = []
     for name in ("hapt", "tdcsfog", "daphnet", "voisard", "mobilised"):
         features = np.vstack(
-            [pick(core.run(steady(t.acc_g, t.rate_hz), data.model)) for t in data.trials(name)]
+            [pick(core.run(steady(t.acc_g, t.rate_hz), data.model)) for t in data.locked(name)]
         )
         says_yes = decide(data.model.walking, features) > 0
         same.append(says_yes == (fitted.decide(features.astype(float)) > 0))
