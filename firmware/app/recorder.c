@@ -22,6 +22,10 @@ static void on_event(void *context, bl_event_kind kind, const void *event, uint3
     (void)size;
     if (kind == BL_EVENT_MINUTE) {
         bl_capture_minute(app, store_minute(app, event));
+        const bl_minute *const minute = event;
+        if (minute->worn != 0U && minute->activity != BL_UNKNOWN) {
+            (void)bl_journal_add(app, BL_RECORD_ACTIVITY, &bl_activity_layout, minute);
+        }
         app->recorder.unsaved_minutes++;
         app->recorder.minute_ended = true;
     } else if (kind == BL_EVENT_GAIT) {

@@ -42,6 +42,12 @@ static const bl_field minute_fields[] = {
 };
 const bl_layout bl_minute_layout = {minute_fields, 25, 27, sizeof(bl_minute)};
 
+static const bl_field activity_fields[] = {
+    BL_MEMBER(bl_minute, minute, 32, 1),
+    BL_MEMBER(bl_minute, activity, 8, 1),
+};
+const bl_layout bl_activity_layout = {activity_fields, 2, 5, sizeof(bl_minute)};
+
 static const bl_field gait_fields[] = {
     BL_MEMBER(bl_gait_minute, minute, 32, 1),
     BL_MEMBER(bl_gait_minute, stride_ms, 16, 1),

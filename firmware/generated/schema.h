@@ -36,6 +36,7 @@ enum {
     BL_RECORD_UNWORN = 8,
     BL_RECORD_MARK = 9,
     BL_RECORD_ZONE = 11,
+    BL_RECORD_ACTIVITY = 12,
 };
 
 enum {
@@ -204,6 +205,10 @@ extern const bl_layout bl_record_head_layout;
 /* One clock minute. */
 #define BL_MINUTE_BYTES 27U
 extern const bl_layout bl_minute_layout;
+
+/* It follows the `minute` record if that minute was spent running, cycling or in a vehicle. */
+#define BL_ACTIVITY_BYTES 5U
+extern const bl_layout bl_activity_layout;
 
 /* The gait of one clock minute. It follows the `minute` record if one stride followed another, or a bout was classed. */
 #define BL_GAIT_BYTES 27U

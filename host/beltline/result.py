@@ -100,6 +100,7 @@ COLUMNS: dict[str, dict[str, str]] = {
         "rocking_mm": "Its vertical excursion with each stride, as the pelvis rocks",
         "surge_mm": "Its horizontal excursion with each step",
         "stride_similarity": "Mean correlation of a stride with the one before, -1 to 1",
+        "activity": "running, cycling, vehicle or unknown; if named, gait and sway are not judged",
     },
     "periods": {
         "start_s": "Start of the ten-minute period",

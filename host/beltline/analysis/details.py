@@ -60,11 +60,11 @@ class Details:
         return {kind: np.frombuffer(data, events.DTYPES[kind]) for kind, data in short.items()}
 
     def first_rows(
-        self, minutes: Records, feed: Feed, height_m: float | None
+        self, minutes: Records, feed: Feed, height_m: float | None, firm_strides: int
     ) -> dict[str, pd.DataFrame]:
         """Each table's first block. Afterwards `more_rows` has the others."""
         origin_ns = feed.origin_ns
-        uprights = posture.uprights(minutes, tables.first_upright(minutes))
+        uprights = posture.uprights(minutes, tables.first_upright(minutes), firm_strides)
 
         def windows(found: Records) -> pd.DataFrame:
             return _window_table(found, minutes, uprights, origin_ns)

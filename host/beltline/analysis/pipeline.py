@@ -112,7 +112,9 @@ def analyze(
         },
         warnings=[*stream.warnings, *feed.warnings, *result.warnings],
     )
-    long_tables: dict[str, Any] = details.first_rows(found["minutes"], feed, height_m)
+    long_tables: dict[str, Any] = details.first_rows(
+        found["minutes"], feed, height_m, model.firm_strides
+    )
     return replace(with_height(result, height_m), **long_tables)
 
 

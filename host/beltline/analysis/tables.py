@@ -16,7 +16,7 @@ from beltline.engine.events import MINUTE_NS, Records
 from beltline.engine.reference import bradykinesia, dyskinesia, posture, state
 from beltline.engine.reference.fixed import Ints, ints
 from beltline.errors import BeltlineError
-from beltline.model import Model, Thresholds, load_model
+from beltline.model import Model, load_model
 from beltline.result import COLUMNS, METHODS, Result, Threshold, empty_table
 from beltline.util.localtime import Clock
 
@@ -67,9 +67,10 @@ def first_upright(minutes: Records) -> Ints:
     return ints(walked[0] if len(walked) else (0, 0, 0))
 
 
-def _judge(minutes: Records, thresholds: Thresholds, set_q8: int) -> Threshold:
+def _judge(minutes: Records, model: Model, set_q8: int) -> Threshold:
+    thresholds = model.thresholds
     minutes["dyskinesia"] = dyskinesia.of_minutes(minutes, thresholds)
-    minutes["posture"] = posture.of_minutes(minutes, first_upright(minutes))
+    minutes["posture"] = posture.of_minutes(minutes, first_upright(minutes), model.firm_strides)
     minutes["smoothed_q8"] = smoothed = bradykinesia.smoothed_q8(minutes, thresholds.fluency_sd_q8)
     bins = bradykinesia.bin_of(smoothed[smoothed != 0])
     histogram = tuple(np.bincount(bins, minlength=bradykinesia.BINS).tolist())
@@ -130,6 +131,7 @@ def _minute_table(
             "dyskinesia": named(minutes["dyskinesia"], events.VERDICTS),
             "bradykinesia": named(minutes["bradykinesia"], events.VERDICTS),
             "posture": named(minutes["posture"], events.POSTURES),
+            "activity": named(minutes["activity"] * minutes["worn"], events.ACTIVITIES),
             "fluency": _where(minutes["strides"] > 0, minutes["fluency_q8"] / 256),
             "fluency_sd": _where(minutes["strides"] > 1, minutes["fluency_sd_q8"] / 256),
             "fluency_smoothed": _where(minutes["smoothed_q8"] > 0, minutes["smoothed_q8"] / 256),
@@ -233,7 +235,7 @@ def from_minutes(
     Only their measurements are read. `origin_ns` is `start` on the core's clock.
     """
     minutes, clock, model = minutes.copy(), Clock(start), load_model(model)
-    tuned = _judge(minutes, model.thresholds, threshold_q8(threshold))
+    tuned = _judge(minutes, model, threshold_q8(threshold))
     by_paper = Result(
         minutes=_minute_table(minutes, gait, origin_ns, clock, bridged_s or {}),
         periods=period_table(state.periods(minutes), origin_ns, clock),

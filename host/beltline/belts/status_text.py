@@ -65,6 +65,8 @@ def line(record: Record, zone: str, method: str = "paper") -> str:
             state = events.STATES[fields["state"] % len(events.STATES)]
             reason = events.REASONS[fields["reason"] % len(events.REASONS)].replace("_", " ")
             text = f"motor state: {_state(state, fields['paper'])}{f'; {reason}' * bool(reason)}"
+        case "activity":
+            text = f"activity: {events.ACTIVITIES[fields['activity'] % len(events.ACTIVITIES)]}"
         case "freeze":
             text = f"freeze of {fields['length_ms'] / 1000:.0f} s"
         case "fall":

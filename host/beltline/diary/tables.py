@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -106,7 +107,21 @@ def minute_array(timed: Timed) -> tuple[Records, int]:
     for name, column in columns([kept[number] for number in numbers], "minute").items():
         minutes[name] = column
     minutes["minute"] = numbers
+    activities = _activities(timed)
+    minutes["activity"] = [activities.get(kept[number].raw, events.UNKNOWN) for number in numbers]
     return minutes, len(doubled)
+
+
+def _activities(timed: Timed) -> dict[bytes, int]:
+    """Each named activity, by the bytes of the minute record that it follows."""
+    return {
+        minute.raw: record.field("activity")
+        for (_, minute), (_, record) in pairwise(timed)
+        if record.kind == "activity"
+        and minute.kind == "minute"
+        and minute.field("minute") == record.field("minute")
+        and record.field("activity") < len(events.ACTIVITIES)
+    }
 
 
 def gait_array(timed: Timed) -> Records:

@@ -7,6 +7,7 @@ import pandas as pd
 from beltline.report.document import Block, Points, Section, Table, Text
 from beltline.result import Result
 from beltline.summary import formatting
+from beltline.summary.daily import ACTIVITY_NAMES
 from beltline.util.localtime import Clock
 from beltline.util.text import counted
 
@@ -17,8 +18,8 @@ _LIMITS = [
     "The levels are the wearer’s own. Fatigue, pain, a walking aid or slow company also shorten "
     "steps, and a small difference between ON and OFF may be missed.",
     "Dyskinesia is judged only while the wearer neither walks nor changes posture. The waist sees "
-    "trunk and strong dyskinesia, and misses most mild dyskinesia of a limb. Rhythmic exercise or "
-    "a vehicle can imitate it.",
+    "trunk and strong dyskinesia, and misses most mild dyskinesia of a limb. Exercise or a ride "
+    "that is not recognised as such can imitate it.",
     "Short freezes, and freezes without trembling, can be missed; turns and shuffles can be taken "
     "for them. Tremor, sleep and non-motor symptoms are not measured.",
     "A very still sleeper can read as not worn, and a belt carried in a bag as worn.",
@@ -40,6 +41,11 @@ def quality(summary: dict[str, Any]) -> Section:
         ],
         ["Minutes with clipped samples", f"{found['clipped_minutes']:,}"],
         ["Worn time with a noisy sensor", formatting.share(found["noisy_percent"])],
+    ]
+    rows += [
+        [f"{words} (gait not judged)", formatting.duration(hours)]
+        for name, words in ACTIVITY_NAMES.items()
+        if (hours := total.get(f"{name}_h"))
     ]
     if unplaced := summary["about"].get("unplaced_minutes"):
         rows.append(["Recorded at an unknown time", formatting.duration(unplaced / 60)])

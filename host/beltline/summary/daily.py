@@ -41,8 +41,13 @@ DAY_COLUMNS = {
     "doses": "Doses marked",
     "falls": "Falls; empty if never worn, or if the model does not look for them",
     **gait_speed.FIGURES,
+    "running_h": "Worn hours recognised as running; empty if there were none",
+    "cycling_h": "The same of cycling",
+    "vehicle_h": "The same of riding in a vehicle",
 }
 """The columns of `days` and their meaning."""
+
+ACTIVITY_NAMES = {"running": "Running", "cycling": "Cycling", "vehicle": "In a vehicle"}
 
 _COUNTS = ("day", "steps", "posture_changes", "freezes", "doses", "falls")
 
@@ -75,6 +80,7 @@ def totals(result: Result, minutes: pd.DataFrame, weight: "pd.Series[float] | fl
     cadence = count(minutes["cadence_spm"].astype(float) * minutes["walking_s"])
     fluency = count(minutes["fluency"].astype(float) * minutes["strides"])
     falls = minute_counts(minutes)
+    activity = minutes.get("activity", "unknown")  # folders of the first release lack it
     return {
         "recorded_h": worn_h + spent["not_worn"],
         "worn_h": worn_h,
@@ -96,6 +102,7 @@ def totals(result: Result, minutes: pd.DataFrame, weight: "pd.Series[float] | fl
         "frozen_s": count(minutes["frozen_s"]) if worn_h and freezing else None,
         "falls": float((falls * weight).sum()) if falls[worn | (falls > 0)].notna().any() else None,
         **gait_speed.figures(gait_speed.rows_in(result, minutes)),
+        **{f"{name}_h": hours_of(worn & (activity == name)) or None for name in ACTIVITY_NAMES},
     }
 
 

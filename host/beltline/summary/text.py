@@ -3,7 +3,7 @@
 from typing import Any
 
 from beltline.summary import formatting
-from beltline.summary.daily import percent
+from beltline.summary.daily import ACTIVITY_NAMES, percent
 from beltline.summary.readings import JUDGED, NAMES
 from beltline.util.text import aligned
 
@@ -29,6 +29,11 @@ def describe(summary: dict[str, Any]) -> str:
         ("Lying", formatting.duration(day["lying_h"]), ""),
         ("Steps", formatting.number(day["steps"]), _walking(day)),
         ("Freezes", formatting.number(day["freezes"]), lengths),
+    ]
+    rows += [
+        (words, formatting.duration(hours), "gait and dyskinesia not judged")
+        for name, words in ACTIVITY_NAMES.items()
+        if (hours := day.get(f"{name}_h"))
     ]
     if (speed := day.get("walking_speed_m_s")) is not None:
         rows.append(
