@@ -99,6 +99,10 @@ def _cautions(first: Summary, second: Summary, leading: int | None) -> list[str]
         )
     if len(set(both("about", "model", "hash"))) > 1:
         points.append("The recordings were analysed by different models.")
+    if all(heights_m := both("about", "height_m")) and heights_m[0] != heights_m[1]:
+        points.append(
+            "The heights differ, and so will stride length and speed. Give one, with --height."
+        )
     less, more = sorted(both("per_day", "judged_h"))
     if less < more * (1 - _COVERAGE_DIFFERS_PERCENT / 100):
         points.append("The judged time differs much: compare the shares, not the hours.")
@@ -132,7 +136,11 @@ def _rows(first: Summary, second: Summary) -> list[list[str]]:
         row("Worn", daily("worn_h"), ".1f", " h"),
         row("Freezes", daily("freezes"), ".1f"),
         row("Time frozen", daily("frozen_s"), ".0f", " s"),
+        row("Falls, in all days", lambda summary: summary["total"]["falls"], ".0f"),
         row("Steps", daily("steps"), ",.0f"),
+        row("Median stride length", daily("stride_length_m"), ".2f", " m"),
+        row("Median walking speed", daily("walking_speed_m_s"), ".2f", " m/s"),
+        row("Stride-time variability", daily("stride_time_cv_percent"), ".1f", "%"),
         row("Mean fluency, m/s²", daily("fluency"), ".2f"),
         row("Time to ON", delay("time_to_on"), ".0f", " min"),
         row("Time to wearing-off", delay("time_to_wearing_off"), ".0f", " min"),

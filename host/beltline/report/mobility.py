@@ -25,6 +25,7 @@ _SPEED_NOTE = (
     "fall of the trunk. Compare a wearer with themselves: one person’s figures can all be a tenth "
     "too high or too low. Variability is the stride times’ deviation over their mean."
 )
+_STATE_NAMES = NAMES | {"unknown": "Motor state unknown"}
 _BOUT_NAMES = ("Walks of 10 to 30 s", "Walks over 30 s")
 
 
@@ -89,7 +90,7 @@ def gait_speed(result: Result, minutes: pd.DataFrame, summary: dict[str, Any]) -
     groups = [
         ("All walks", found["all"]),
         *((name, found["by_bout"][bout]) for name, bout in zip(_BOUT_NAMES, BOUTS, strict=True)),
-        *((NAMES[name], found["by_state"][name]) for name in WORN),
+        *((_STATE_NAMES[name], found["by_state"][name]) for name in WORN),
         *zip(days, summary["days"], strict=True),
     ]
     rows = [

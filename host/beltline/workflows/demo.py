@@ -12,6 +12,7 @@ from beltline.util.localtime import Clock
 
 SERIAL = 0xDE300001
 PSEUDONYM = "synthetic patient"
+HEIGHT_M = 1.7
 
 
 def worn_belt(patient: synthetic.Patient, key: Key | None = None) -> Simulator:
@@ -21,6 +22,7 @@ def worn_belt(patient: synthetic.Patient, key: Key | None = None) -> Simulator:
     doses = list(zip(patient.doses["time_s"], patient.doses["label"], strict=True))
     with simulator.connect() as belt:
         belts.set_up(belt, PSEUDONYM, zone=Clock(patient.start).zone)
+        belt.set_height(HEIGHT_M)
         for _ in simulator.wearing(patient.stream()):
             if doses and simulator.now_ns() - start_ns >= doses[0][0] * 1e9:
                 belts.mark_dose(belt, doses.pop(0)[1])

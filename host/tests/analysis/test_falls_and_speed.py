@@ -1,6 +1,7 @@
 """Falls, stride length and speed: from a signal to the tables, by `analyze` and through a belt."""
 
 import json
+import re
 from dataclasses import replace
 from functools import cache
 
@@ -12,7 +13,9 @@ import beltline
 import made_signals
 from beltline import diary, export, outputs, report
 from beltline.analysis.stride_length import with_height
-from beltline.device import Record
+from beltline.device import Record, Refused
+from beltline.diary import corrections
+from beltline.diary.joining import Part, join
 from beltline.engine.operations import steady, to_counts
 from beltline.errors import BeltlineError
 from beltline.model import load_model
@@ -23,6 +26,7 @@ from beltline.summary import summarise
 from beltline.synthetic.fall import IMPACT_S, fall
 from beltline.workflows import card_replay, fall_replay
 from carded_belts import NINE, carded, hand_in, wear
+from made_diaries import served
 from worn_belts import play
 
 FALL_S, DOWN_S, STRIDE_S = 150 + IMPACT_S, 40, 1.1
@@ -161,6 +165,78 @@ def test_a_height_given_at_a_download_holds_for_it_and_for_the_next(tmp_path):
     for height_m in (1.6, None):
         summary = diary.download(belt, tmp_path, height_m=height_m).summary
         assert summary["total"]["stride_length_m"] == pytest.approx(true_length_m(1, 1.6), rel=0.01)
+
+
+def test_the_height_given_last_holds_until_it_is_undone(tmp_path):
+    belt = downloaded(tmp_path, made_signals.walking(70), 1.9)[0].connect()
+    diary.rebuild(tmp_path, height_m=1.6)
+    belt.set_height(1.7)
+    assert diary.download(belt, tmp_path).summary["about"]["height_m"] == 1.7
+    assert diary.rebuild(tmp_path, height_m=1.8)["about"]["height_m"] == 1.8
+    corrections.undo(tmp_path, 2)
+    assert diary.read(tmp_path).height_m == 1.7
+
+
+def test_a_boot_repeats_the_height_for_a_diary_that_lacks_its_record(tmp_path):
+    simulator, stored = downloaded(tmp_path, made_signals.walking(70), 1.9)
+    simulator.reset()
+    play(simulator, *steady(made_signals.walking(70), 40, simulator.now_ns()))
+    later = simulator.connect().records(stored.records[-1].number + 1)
+    assert replace(stored, records=later).height_m == 1.9
+
+
+@pytest.mark.parametrize("height_mm", [0, 999, 2301])
+def test_the_belt_itself_refuses_an_implausible_height(height_mm):
+    belt = Simulator(clock=NINE, pages=16).connect()
+    with pytest.raises(Refused) as refusal:
+        belt._ask("set_height", study=belt.info().study, height_mm=height_mm)
+    assert refusal.value.code == "bad_value"
+
+
+@pytest.mark.parametrize(("own", "height_m"), [(True, 1.9), (False, None)])
+def test_a_study_takes_a_belts_height_unless_wearers_share_its_diary(tmp_path, own, height_m):
+    stored = downloaded(tmp_path, made_signals.walking(130), 1.9)[1]
+    part = Part(stored, from_ns=(round(NINE.timestamp()) + 60) * 10**9, untimed=own)
+    assert join([part], "P07", model=load_model()).about.get("height_m") == height_m
+
+
+def test_each_command_takes_a_height(run, tmp_path):
+    def stride_m(folder):
+        return pytest.approx(
+            pd.read_csv(tmp_path / folder / "days.csv")["stride_length_m"][0], 0.01
+        )
+
+    file, analysis, worn = tmp_path / "waist.csv", tmp_path / "analysis", tmp_path / "worn"
+    pd.DataFrame(made_signals.walking(70), columns=list("xyz")).to_csv(file, index=False)
+    analyze = ("analyze", file, "--rate", 40, "--out", analysis, "--height")
+    assert "such as 1.75" in run(*analyze, 175, code=2)
+    run(*analyze, "175cm")
+    assert stride_m("analysis") == true_length_m(1, 1.75)
+    printed = run("report", analysis, "--height", 1.5).partition("strides of ")[2].split()[0]
+    assert float(printed) == pytest.approx(true_length_m(1, 1.5), abs=0.015)
+    run("export", analysis, "--height", 1.5, "--out", tmp_path / "export")
+    assert stride_m("export") == true_length_m(1, 1.5)
+
+    simulator = Simulator(pages=16)
+    with served(simulator) as url:
+        assert "such as 1.9" in run("setup", "--device", url, "--height", 190, code=2)
+        run("setup", "--device", url, "--tz", "UTC", "--height", 1.9)
+    play(simulator, *steady(made_signals.walking(130), 40, simulator.now_ns()))
+    with served(simulator) as url:
+        run("download", "--device", url, "--out", worn, "--no-set-clock")
+    assert stride_m("worn") == true_length_m(1, 1.9)
+    run("rebuild", worn, "--height", 1.6)
+    assert stride_m("worn") == true_length_m(1, 1.6)
+    assert "one wearer's" in run("export", f"a={analysis}", f"b={worn}", "--height", 1.6, code=2)
+
+
+def test_a_comparison_gives_the_speeds_and_doubts_unequal_heights(tmp_path):
+    report.write_comparison(analysed(height_m=1.5), analysed(height_m=1.9), tmp_path / "both.html")
+    page = (tmp_path / "both.html").read_text()
+    speeds = re.findall(r">([\d.]+) m/s<", page)
+    expected = [true_length_m(1, height_m) / STRIDE_S for height_m in (1.5, 1.9)]
+    assert list(map(float, speeds)) == pytest.approx(expected, abs=0.015)
+    assert "The heights differ" in page
 
 
 def test_a_cards_replay_checks_the_falls(tmp_path):
