@@ -5,11 +5,13 @@ from datetime import timedelta
 import pytest
 
 from beltline import diary, outputs
+from beltline.analysis import feed
+from beltline.annotations.calibration import calibrated
 from beltline.evaluate import evaluate
 from beltline.schema import ENUMS
 from beltline.simulator.simulator import TEARS
 from made_diaries import MORNING, padded, wear_on, worn
-from worn_belts import ask, refusal
+from worn_belts import ask, play, refusal, walking
 
 MORNING_MS = int(MORNING.timestamp()) * 1000
 MINUTE_MS = 60_000
@@ -144,3 +146,21 @@ def test_evaluate_takes_the_marks_as_it_takes_the_same_answers_on_paper(tmp_path
     assert by_phone.pairs().equals(evaluate(named, diaries=[table]).pairs())
     assert "2 answers on the phone" in by_phone.describe()
     assert "not the answers on the phone" in on_paper.describe()
+
+
+def test_calibration_takes_the_marks_as_it_takes_the_same_answers_on_paper(tmp_path):
+    """Ten walks, ten minutes apart. The first five are slow, and the wearer says OFF."""
+    belt, rows = worn(0), ["time,state"]
+    for number in range(10):
+        state, start = ("off", "on")[number // 5], MORNING + timedelta(minutes=10 * number + 4)
+        steps = walking(120, mobility=number // 5 * 0.8 + number % 3 * 0.1)
+        play(belt, feed.Start(feed.clock_ns(start), 25_000_000), feed.Push(steps), feed.Stop())
+        mark(belt, number + 1, state, age_min=1)
+        rows.append(f"{start + timedelta(minutes=1):%Y-%m-%d %H:%M},{state}")
+    belt.shut_down()
+    (paper := tmp_path / "paper.csv").write_text("\n".join(rows))
+    result = result_of(belt, tmp_path)
+    by_phone = calibrated(result, "phone")
+    assert by_phone.fluctuation.basis == "calibration"
+    assert by_phone.periods["state"].tolist() == ["off"] * 5 + ["on"] * 5
+    assert by_phone.periods.equals(calibrated(result, paper).periods)
