@@ -1,5 +1,7 @@
 """Totals: of a day, of the whole recording, and of the average day."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -59,26 +61,31 @@ def percent(part: float | None, whole: float | None) -> float | None:
 
 def totals(result: Result, minutes: pd.DataFrame, weight: "pd.Series[float] | float" = 1) -> Totals:
     """Add up rows of `readings`. What was never measured is None, not zero."""
-    hours = minutes["hours"] * weight
-    worn, freezing = minutes["worn"], freezing_measured(result)
+    # In NumPy, because this runs for every day of every wearer.
+    weights = np.asarray(weight, dtype=float)
+    hours = minutes["hours"].to_numpy(dtype=float) * weights
+    worn, freezing = minutes["worn"].to_numpy(dtype=bool), freezing_measured(result)
 
-    def hours_of(chosen: "pd.Series[bool]") -> float:
-        return float(hours[chosen].sum())
+    def hours_by(column: str, names: Iterable[str], *, only_worn: bool) -> dict[str, float]:
+        values = np.asarray(minutes[column], dtype=object)
+        counted = worn if only_worn else True
+        return {name: float(hours[counted & (values == name)].sum()) for name in names}
 
-    def count(values: "pd.Series[float]") -> float:
-        return float((values.astype(float) * weight)[worn].sum())
+    def count(*columns: str) -> float:
+        factors = [minutes[name].to_numpy(dtype=float, na_value=np.nan) for name in columns]
+        return float(np.nansum((np.prod(factors, axis=0) * weights)[worn]))
 
-    spent = {name: hours_of(minutes["reading"] == name) for name in READINGS}
+    spent = hours_by("reading", READINGS, only_worn=False)
     judged_h = sum(spent[name] for name in JUDGED)
     worn_h = judged_h + spent["unknown"]
     states = {name: spent[name] if judged_h else None for name in JUDGED}
     if not can_say_off(result):  # Dyskinesia alone can say ON, but nothing can say OFF.
         states |= {name: spent[name] or None for name in ("on", "intermediate", "off")}
-    dyskinesia = {v: hours_of(worn & (minutes["dyskinesia"] == v)) for v in ("yes", "no")}
-    posture = {v: hours_of(worn & (minutes["posture"] == v)) for v in ("upright", "lying")}
-    walking_s, strides = count(minutes["walking_s"]), count(minutes["strides"])
-    cadence = count(minutes["cadence_spm"].astype(float) * minutes["walking_s"])
-    fluency = count(minutes["fluency"].astype(float) * minutes["strides"])
+    dyskinesia = hours_by("dyskinesia", ("yes", "no"), only_worn=True)
+    posture = hours_by("posture", ("upright", "lying"), only_worn=True)
+    walking_s, strides = count("walking_s"), count("strides")
+    cadence = count("cadence_spm", "walking_s")
+    fluency = count("fluency", "strides")
     falls = minute_counts(minutes)
     activity = minutes.get("activity", "unknown")  # folders of the first release lack it
     return {
@@ -92,14 +99,14 @@ def totals(result: Result, minutes: pd.DataFrame, weight: "pd.Series[float] | fl
         "off_percent": percent(states["off"], judged_h),
         "dyskinesia_judged_h": sum(dyskinesia.values()),
         "dyskinesia_h": dyskinesia["yes"] if any(dyskinesia.values()) else None,
-        "steps": count(minutes["steps"]) if worn_h else None,
+        "steps": count("steps") if worn_h else None,
         "walking_h": walking_s / 3600 if worn_h else None,
         "cadence_spm": cadence / walking_s if walking_s else None,
         "fluency": fluency / strides if strides else None,
         **{f"{name}_h": h if any(posture.values()) else None for name, h in posture.items()},
-        "posture_changes": count(minutes["posture_changes"]) if worn_h else None,
-        "freezes": count(minutes["freezes"]) if worn_h and freezing else None,
-        "frozen_s": count(minutes["frozen_s"]) if worn_h and freezing else None,
+        "posture_changes": count("posture_changes") if worn_h else None,
+        "freezes": count("freezes") if worn_h and freezing else None,
+        "frozen_s": count("frozen_s") if worn_h and freezing else None,
         "falls": float((falls * weight).sum()) if falls[worn | (falls > 0)].notna().any() else None,
         **gait_speed.figures(gait_speed.rows_in(result, minutes)),
         **{f"{name}_h": hours_of(worn & (activity == name)) or None for name in ACTIVITY_NAMES},
