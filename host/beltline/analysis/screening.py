@@ -6,6 +6,7 @@ import numpy as np
 
 from beltline.analysis.sensor_faults import SensorFaults
 from beltline.engine import scan
+from beltline.engine.events import COUNTS_PER_G
 from beltline.engine.operations import Counts, to_counts
 from beltline.errors import BeltlineError
 from beltline.recording import CHUNK_SAMPLES, Floats, Stream
@@ -35,6 +36,11 @@ def _gravity_g(acc_g: Floats) -> float:
     firsts = np.linspace(0, len(acc_g) - length, _PROBES).astype(int)
     means = np.ones(length) @ acc_g.take(firsts[:, None] + np.arange(length), axis=0) / length
     return float(np.median(np.hypot.reduce(means, axis=1)))
+
+
+def _has_constant_axis(acc_g: Floats) -> bool:
+    """Whether some axis mostly repeats its value, before the counts' range can make it do so."""
+    return len(acc_g) > 1 and bool((acc_g[1:] == acc_g[:-1]).mean(axis=0).max() > 0.5)
 
 
 def _gravity_problem(gravity_g: float) -> str:
@@ -88,6 +94,16 @@ class Screen:
             if len(time_s) == 0:
                 return time_s, counts
             gravity_g = _gravity_g(acc_g)
+        if not 0.5 < gravity_g < 2 and self._faults and _has_constant_axis(acc_g):
+            # A stuck axis spoils gravity too, so only the rest of the block is checked.
+            self._kept += len(time_s)
+            sound_s, sound = self._faults.without_faults(time_s, counts)
+            if not len(sound):
+                return sound_s, sound
+            if 0.5 < (sound_g := _gravity_g(sound / COUNTS_PER_G)) < 2:
+                self._gravities_g.append(sound_g)
+                return sound_s, sound
+            self._kept -= len(time_s)
         # A last scrap of a block is too short to show gravity.
         if not 0.5 < gravity_g < 2 and (len(time_s) > _PROBE_SAMPLES or not self._kept):
             self._weightless += len(time_s)
@@ -124,7 +140,7 @@ class Screen:
             self.warnings.append(f"left out {self._holes:,} samples with missing values (NaN)")
         if self._weightless:
             self.warnings.append(f"left out {self._weightless:,} samples that do not show gravity")
-        if not 0.85 < (gravity_g := float(np.median(self._gravities_g))) < 1.15:
+        if not 0.85 < (gravity_g := float(np.median(self._gravities_g or [1]))) < 1.15:
             self.warnings.append(
                 f"gravity measures {gravity_g:.2f} g, and every sum is off by as much: "
                 "check --units and the sensor's calibration"

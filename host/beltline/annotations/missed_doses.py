@@ -16,20 +16,9 @@ _YES = ("yes", "y", "x", "true", "1", "sí", "ja", "oui", "checked")
 _NO = ("no", "n", "false", "0", "nein", "non", "unchecked")
 _TICKS = str.maketrans(dict.fromkeys("✓✔☑✅", "yes") | dict.fromkeys("✗✘❌☐", "no"))
 _TAKEN = (
-    *(
-        "taken",
-        "dose taken",
-        "took",
-        "given",
-        "administered",
-        "completed",
-        "complete",
-        "done",
-        "ok",
-        "on time",
-    ),
-    *("late", "taken late", "early", "delayed", "extra", "rescue", "tomada", "tomado"),
-    *("eingenommen", "genommen", "pris", "prise"),
+    *("taken", "dose taken", "took", "given", "administered", "completed", "complete", "done"),
+    *("ok", "on time", "late", "taken late", "early", "delayed", "extra", "rescue"),
+    *("tomada", "tomado", "eingenommen", "genommen", "pris", "prise"),
 )
 _MISSED = (
     *("missed", "miss", "skipped", "skip", "omitted", "not taken", "not given", "not done"),
@@ -47,7 +36,7 @@ _MISSED = (
     *("olvidado", "omitida", "no tomada", "vergessen", "ausgelassen", "oublié", "oubliée"),
 )
 _PLAIN_MISSED = {*map(plain, _MISSED)}
-_STATUS = re.compile(r"status|state|estado|adheren|complian|outcome|intake|taken")
+_STATUS = re.compile(r"status|state|estado|adheren|complian|outcome|intake|take|took|confirmed")
 _HINT = re.compile(r"miss|skip|forg[eo]t|omit|refus|(not|n't|never) (tak|took|giv)|vomit", re.I)
 
 

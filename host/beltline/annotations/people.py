@@ -135,6 +135,7 @@ def _names(name: str | None, result: Result) -> list[set[str]]:
     subject = bids_subject(_source(result))
     *folders, file = path_parts(_source(result)) or [""]
     sure = [name, result.about.get("pseudonym"), subject, subject.removeprefix("sub-")]
+    sure += [f"sub-{one}" for one in sure if one]  # As BIDS writes a participant.
     folders = [*folders[-_NEAREST_FOLDERS:], *(name or "").split("/")[:-1]]
     return [{plain(str(one)) for one in names if one} - {""} for names in (sure, [file], folders)]
 

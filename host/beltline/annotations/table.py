@@ -48,6 +48,7 @@ COLUMNS = {
         *("datetime", "timestamp", "start", "start time", "from", "onset", "hour", "time slot"),
         *("local time", "hora", "uhrzeit", "zeit", "heure", "begin", "started", "start datetime"),
         *("time start", "onset time", "inicio", "beginn", "von", "début", "desde"),
+        "t start",
     ),
 }
 filled_down, with_column = Sheet.filled_down, Sheet.with_column

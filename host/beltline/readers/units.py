@@ -36,6 +36,7 @@ _PATTERNS = {
 }
 # Wide enough for a poor calibration, narrow enough to tell mg from 512 or 2,048 counts.
 _GRAVITY_RANGE = (0.7, 1.4)
+_USUAL_PEAK_G = 3
 _BLOCK = 100
 
 
@@ -104,6 +105,15 @@ def unit_by_size(size: float) -> str | None:
     """The usual unit in which gravity has this size."""
     low, high = _GRAVITY_RANGE
     return next((unit for unit in ("g", "m/s2", "mg") if low < size / PER_G[unit] < high), None)
+
+
+def unit_beside_stuck_axis(values: Floats) -> str | None:
+    """If one axis is constant, which hides gravity: the smallest unit that holds the other two."""
+    varies = (values != values[:1]).any(axis=0)
+    if len(values) < _BLOCK or varies.sum() != 2:
+        return None
+    peak = np.percentile(np.linalg.norm(values[:, varies], axis=1), 99)
+    return next((unit for unit in ("g", "m/s2", "mg") if peak < _USUAL_PEAK_G * PER_G[unit]), None)
 
 
 def gyro_unit_by_size(gyro: Floats, acc: Floats, acc_unit: str | None, rate_hz: float) -> str:

@@ -7,7 +7,7 @@ from beltline.errors import BeltlineError
 
 LEAST_M, MOST_M = 1.0, 2.3
 _METRES_PER = {"": 1.0, "m": 1.0, "cm": 0.01}
-_METRIC = re.compile(r"(\d+(?:[.,]\d*)?)\s*(c?m|)")
+_METRIC = re.compile(r"(\d+(?:[.,]\d*)?(?:e\+0\d)?)\s*(c?m|)")
 _FEET_AND_INCHES = re.compile(r"(\d)\s*(?:ft|['’])\s*(?:(\d+(?:\.\d*)?)\s*(?:in|''|[\"”])?)?")
 
 

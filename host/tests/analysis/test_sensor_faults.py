@@ -22,6 +22,17 @@ def test_the_time_in_which_an_axis_is_stuck_is_unknown(value):
     assert not result.steps["time_s"].between(901, 1499).any()
 
 
+@pytest.mark.parametrize(("axis", "value_g"), [(0, 0), (0, 0.25), (1, 2), (2, -8)])
+@pytest.mark.parametrize(("from_s", "per_g"), [(0, 1), (0, 1000), (90, 9.81)])
+def test_a_stuck_axis_that_hides_gravity_is_still_named(tmp_path, axis, value_g, from_s, per_g):
+    acc_g = walking(240, 50)
+    acc_g[50 * from_s :, axis] = value_g
+    np.savetxt(tmp_path / "waist.csv", acc_g * per_g, "%.4f", ",", header="x,y,z", comments="")
+    result = analyze_file(tmp_path / "waist.csv", rate_hz=50)
+    assert f"the {'xyz'[axis]} axis is stuck at one value for {240 - from_s} s" in warned(result)
+    assert (result.minutes["steps"] > 0).tolist() == [from_s > 60 * n for n in range(4)]
+
+
 def test_an_axis_stuck_at_rest_is_noticed_by_the_others_noise():
     acc_g = resting(120)
     acc_g[:, 1:] = 0.1

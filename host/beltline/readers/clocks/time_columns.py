@@ -207,7 +207,8 @@ def _numeric(column: Column, named: bool, rate_hz: float | None, options: Option
                 "--time-column none and --rate"
             )
     per_second = units.PER_SECOND[unit]
-    if why == "from its name" and not 0.5 < per_second / step < 4 * RATES_HZ[1]:
+    mean_hz = per_second / np.abs(steps).mean()  # Stamps may be bunched in packets.
+    if why == "from its name" and not (per_second / step > 0.5 and mean_hz < 4 * RATES_HZ[1]):
         clock.doubt = (
             f"in {unit}, as its name says, column {column.label} gives {per_second / step:g} Hz: "
             "--time-units names another unit"

@@ -36,5 +36,7 @@ def find_places(headings: Sequence[str], columns: Columns) -> dict[str, int]:
 
 def _without_clock(heading: str) -> str:
     zone = zones.named_in(heading)
-    rest = _CLOCK_REMARK.sub("", heading.replace(zone, "") if zone else heading)
+    rest = _CLOCK_REMARK.sub(
+        "", heading.replace(zone, "").removesuffix(" in ") if zone else heading
+    )
     return "time" if zone and not plain(rest) else rest

@@ -25,6 +25,7 @@ __all__ = ["Sheet", "clock_text", "plain", "read_sheet"]
 T = TypeVar("T")
 _REMARKS = re.compile(r"(note|comment|remark|observation|nota|comentario|bemerkung)(s|en)?")
 _FORMAT_WORD = re.compile(r"local|time|date|clock|hours?|hrs?|iso|e|g|[dmyhsjat]+", re.IGNORECASE)
+_BROKEN_RANGE = re.compile(r":\d\d ?-\d:?\d\d\b")  # An offset has two digits for its hours.
 _ZONE_AFTER_TIME = re.compile(r"(?<=[\dmM.]) *[(\[]?([A-Z]{2,4}T|[A-Z]\w+/[\w/+-]+)[)\]]?$")
 
 
@@ -196,6 +197,10 @@ class Sheet:
                 not stamps.dated[row] and ns > dates.DAY_NS
             ):
                 raise self.error(row, f"{cell!r} is not a time: write it as 2024-03-31 14:30")
+            if _BROKEN_RANGE.search(cell):
+                raise self.error(row, f"{cell!r} may be a span or an offset: write 19:00-19:30")
+            if remark := not stamps.zoned[row] and _remark_after_time(cell):
+                self.warn(f"the remark {remark!r} after a time is not used")
             if not stamps.dated[row]:
                 if day_ns is None:
                     raise self.error(row, f"{cell!r} has no date: add a date column")
@@ -338,8 +343,8 @@ def read_sheet(
 
 def _is_format(remark: str) -> bool:
     """Whether a heading's remark only says how its times are written, as `hh:mm` does."""
-    words = re.findall(r"[^\W\d_]+", re.sub(r"(?i)am\W?pm", "", remark))
-    return all(_FORMAT_WORD.fullmatch(word) and word.lower() != "am" for word in words)
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?i)\b[ap]\.?m\b|ampm", "", remark))
+    return all(map(_FORMAT_WORD.fullmatch, words))
 
 
 def _check_header(sheet: Worksheet, columns: Columns, required: Collection[str]) -> None:
@@ -357,9 +362,22 @@ def _check_header(sheet: Worksheet, columns: Columns, required: Collection[str])
 
 def clock_text(cell: str) -> str:
     """A cell as the grammar of times knows it: `8.30` is `8:30`, and `7:15 p. m.` is `7:15 pm`."""
-    cell = re.sub(r"^(\d\d?)\.(\d\d)(?![\d./-])", r"\1:\2", cell)
+    cell = re.sub(r"^(\d\d?)\.(\d\d)(?![\d./-])", r"\1:\2", with_plain_half(cell))
     cell = re.sub(r"(?<=\d) ?([ap])(\.? ?m\.?)?$", r" \1m", cell, flags=re.IGNORECASE)
     return _from_serial(cell)
+
+
+def with_plain_half(cell: str) -> str:
+    """A cell that ends in `(PM)` or `in the evening`, ending in `pm` instead."""
+    for half, words in (("am", r"a\.? ?m\.?|morning"), ("pm", r"p\.? ?m\.?|afternoon|evening")):
+        cell = re.sub(rf"(?i)(?<=\d) ?[(\[]?(in the )?({words})[)\]]?$", f" {half}", cell)
+    return cell
+
+
+def _remark_after_time(cell: str) -> str:
+    """Words that the grammar of times skips, unless they name a zone."""
+    found = re.search(r"(?i)(\([a-z ]+\)|(?<= )[a-z]{2,4}t)$", cell)
+    return found[0] if found and not _ZONE_AFTER_TIME.search(cell) else ""
 
 
 def _from_serial(cell: str) -> str:

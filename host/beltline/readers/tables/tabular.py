@@ -173,6 +173,10 @@ def _unit(table: Table, acc: axes.Triple, preamble: Preamble, options: Options) 
     if by_size:
         notes.inferred["units"] = f"{by_size}, from the size of gravity"
         return by_size
+    if guess := units.unit_beside_stuck_axis(values):
+        notes.inferred["units"] = f"{guess}, assumed"
+        notes.warn("units", f"one of {acc} is constant, so their unit is a guess: --units names it")
+        return guess
     if size > 1.4:
         raise BeltlineError(
             f"the units of {acc} are unclear: gravity would be {size:.4g}, which is not g, m/s2 "

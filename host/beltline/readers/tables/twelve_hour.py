@@ -72,7 +72,7 @@ Times = list[_Time | None]
 def on_24_hour_clock(sheet: Sheet, start: str, end: str) -> Sheet:
     """The table, with the times of its columns `start` and `end` on the 24-hour clock.
 
-    The half of the day comes from a column of AM and PM, from the row's other time (as in
+    The half of the day comes from a column of AM and PM, a heading, the row's other time (as in
     `7:00-7:30 PM`), or, with a warning, from rows that run 11, 12, 1.
 
     Raises:
@@ -90,6 +90,10 @@ def on_24_hour_clock(sheet: Sheet, start: str, end: str) -> Sheet:
     for key, halves in _half_columns(sheet, start, end).items():
         _mark(sheet, columns[key], halves)
         twelve_hour = True
+    for key, column in columns.items():
+        if said := re.search(r"[(\[]([ap])\.?m\.?[)\]]", sheet.heading(key).lower()):
+            _mark(sheet, column, [f"{said[1]}m"] * len(column))
+            twelve_hour = True
     if twelve_hour:
         _from_other_time(starts, ends, on_24)
     if not on_24:

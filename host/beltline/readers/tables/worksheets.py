@@ -18,15 +18,10 @@ STATED_ZONE = "stated zone"
 
 _HEADER_ROWS = 50
 TIME_KEYS = ("time", "start", "end", "date")
-_ZONE_HEADINGS: tuple[str, ...] = (
-    "time zone",
-    "tz",
-    "zone",
-    "utc offset",
-    "gmt offset",
-    "offset from utc",
+_ZONE_HEADINGS = (
+    *("time zone", "tz", "zone", "utc offset", "gmt offset", "offset from utc"),
+    *(f"utc offset {unit}" for unit in ("min", "minutes", "h", "hours")),
 )
-_ZONE_HEADINGS += ("utc offset min", "utc offset minutes", "utc offset h", "utc offset hours")
 _NOT_DATA = re.compile(
     r"example|template|instruction|^sample$|^demo\b|\b(copy|old|backup|draft)\b|ejemplo|beispiel|"
     r"exemple|plantilla|vorlage",
