@@ -38,7 +38,7 @@ _YEARS_24 = 24 * 365 * 1440
 def _worn_minutes() -> Records:
     stream = synthetic.patient(0.25, start=START).stream()
     minutes = core.run(feed.Feed(stream).operations())["minutes"]
-    return minutes[(minutes["worn"] == 1) & (minutes["samples"] == 2400)]
+    return np.compress((minutes["worn"] == 1) & (minutes["samples"] == 2400), minutes)
 
 
 def _moment(minute: int) -> datetime:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from datetime import tzinfo
 from pathlib import Path
 
 import numpy as np
@@ -65,7 +66,7 @@ class Reading:
         encoding: Of a CSV file. Default: inferred.
     """
 
-    tz: str | None = None
+    tz: str | tzinfo | None = None
     date_order: str | None = None
     repeated_hour: str | None = None
     encoding: str | None = None

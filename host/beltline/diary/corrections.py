@@ -45,6 +45,9 @@ def undo(path: str | Path, number: int) -> Correction:
 
     Raises:
         BeltlineError: If no correction in force has that number.
+
+    Example:
+        >>> undo("P07", 1).text
     """
     found = next((one for one in read(path).corrections if one.number == number), None)
     if found is None:
@@ -71,6 +74,9 @@ def by_time(
 
     Raises:
         BeltlineError: If the run is not clear, or its minutes would not fit between the others.
+
+    Example:
+        >>> add("P07", by_time(read("P07"), began=datetime(2026, 3, 4, 9, 30, tzinfo=UTC)))
     """
     if (given := began or ended) is None or (began and ended) or given.tzinfo is None:
         raise BeltlineError("give either when the run began or when it ended, with a time zone")
@@ -96,6 +102,9 @@ def by_neighbour(diary: Diary, run: int, neighbour: Literal["previous", "next"])
 
     Raises:
         BeltlineError: If no step of the clock joins the two.
+
+    Example:
+        >>> add("P07", by_neighbour(read("P07"), 2, "previous"))
     """
     index, runs = _index(diary, run), diary.runs
     other = index + (1 if neighbour == "next" else -1)
@@ -122,6 +131,9 @@ def zone(name: str, since: datetime | None = None) -> Correction:
 
     Raises:
         BeltlineError: If the zone is unknown.
+
+    Example:
+        >>> add("P07", zone("Asia/Tokyo", datetime(2026, 3, 6, 18, tzinfo=UTC)))
     """
     zone_of(name := name.strip())
     if since is None:

@@ -55,11 +55,22 @@ class Diary:
         method: str | None = None,
         calibration: Calibration | None = None,
     ) -> Result:
-        """Judge the whole diary. `method` and `threshold` are as in `analyze`.
+        """Judge the whole diary.
 
-        Without any of the three, the method and the threshold that the belt was set up with do.
-        `calibration` is as `beltline.annotations.calibrated` takes it.
-        `tz` replaces every zone of the study. `model` is the belt's, if it is not the default.
+        Without `method`, `threshold` or `calibration`, the belt's own set-up decides.
+
+        Args:
+            tz: Replaces every zone of the study.
+            threshold: A fluency threshold in m/s², which implies the paper's method.
+            model: The belt's, if it is not the default.
+            method: `gait` or `paper`.
+            calibration: As `beltline.annotations.calibrated` takes it.
+
+        Raises:
+            BeltlineError: If an argument cannot be used, or contradicts another.
+
+        Example:
+            >>> read("P07").result(threshold=6.5).minutes
         """
         model, zone = load_model(model), zone_of(tz)
         if threshold is None and calibration is None and method != "gait":
@@ -125,7 +136,13 @@ class Diary:
         method: str | None = None,
         calibration: Calibration | None = None,
     ) -> dict[str, Any]:
-        """Write the files that `analyze` writes, and return the summary."""
+        """Write the files that `analyze` writes into `folder`, and return the summary.
+
+        The other arguments and the errors are those of `result`.
+
+        Example:
+            >>> read("copy.sqlite").write("P07")["total"]["worn_h"]
+        """
         result = self.result(
             tz=tz, threshold=threshold, model=model, method=method, calibration=calibration
         )
@@ -204,6 +221,13 @@ def locate(path: str | Path) -> Path:
 
 
 def read(path: str | Path) -> Diary:
-    """The diary in a file, or in the folder that it was downloaded into."""
+    """The diary in a file, or in the folder that it was downloaded into.
+
+    Raises:
+        BeltlineError: If it is absent, damaged, or from a later Beltline.
+
+    Example:
+        >>> read("P07").result().periods
+    """
     with DiaryFile(locate(path)) as file:
         return Diary(file.path, *file.contents(), file.corrections(), file.former_zones())

@@ -32,7 +32,14 @@ Progress = Callable[[int, int], None]
 
 @dataclass(frozen=True)
 class Transfer:
-    """What a download did. `notes` say what became of the clock; `fetch` gives no `summary`."""
+    """What a download did.
+
+    Attributes:
+        path: The diary file.
+        added: Records that it gained.
+        notes: What became of the clock.
+        summary: As in `summary.json`. It is empty after `fetch`.
+    """
 
     path: Path
     added: int
@@ -62,6 +69,10 @@ def download(
     Raises:
         BeltlineError: Before anything changes, if the folder holds an analysis or another diary.
             If the download fails later, the folder's tables are marked as out of date.
+
+    Example:
+        >>> with beltline.device.connect("ble:1A2B3C4D") as belt:
+        ...     added = download(belt, "P07", tz="Europe/Madrid").added
     """
     folder, model = Path(folder), load_model(model)
     zone_of(tz)
@@ -135,10 +146,24 @@ def fetch(
 ) -> Transfer:
     """Add the belt's new records to a diary file, which is begun if there is none.
 
-    What arrived before a failure is kept, and the next call goes on from there. Another belt's or
-    wearer's diary is refused before anything changes. A clock that is unset or wrong is set first,
-    which is what places the minutes of unknown time. If it may be this computer that is wrong,
-    the clock is set only if `confirm` agrees; it is given the doubt in words.
+    What arrived before a failure is kept, and the next call goes on from there.
+
+    Args:
+        belt: From `beltline.device.connect`.
+        path: The diary file.
+        set_clock: First set a clock that is unset or over 5 s out, which is what places the
+            minutes of unknown time.
+        acknowledge: Let the belt overwrite the records once they are on the disk.
+        progress: Called with the record numbers covered so far, and their total.
+        confirm: If it may be this computer's clock that is wrong, this is given the doubt in
+            words. The belt's clock is set only if it returns true.
+
+    Raises:
+        BeltlineError: If the file is another belt's or wearer's diary, before anything changes;
+            or if the link or the disk fails.
+
+    Example:
+        >>> fetch(belt, "copy.sqlite", set_clock=False, acknowledge=False).added
     """
     info = belt.info()
     ahead_ns = info.clock_ns - belt.now_ns()

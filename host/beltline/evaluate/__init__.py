@@ -62,7 +62,16 @@ class Evaluation:
         return "\n".join(map(printable, lines)).rstrip()
 
     def write(self, folder: str | Path, *, pdf: bool = False, paper: Paper = "a4") -> Path:
-        """Write evaluation.json, scores.csv, pairs.csv and the page, whose path is returned."""
+        """Write evaluation.json, scores.csv, pairs.csv and the page, whose path is returned.
+
+        Args:
+            folder: Made if it is missing.
+            pdf: Also write the page as evaluation.pdf.
+            paper: The PDF's size: `a4` or `letter`.
+
+        Example:
+            >>> evaluate([("P07", result)], diaries=["diary.xlsx"]).write("scores", pdf=True)
+        """
         folder, scores = Path(folder), self.scores()
         atomic.write_text(folder / "evaluation.json", json.dumps(scores, indent=1) + "\n")
         for name, frame in (("scores", self._score_rows(scores)), ("pairs", self.pairs())):
@@ -95,11 +104,24 @@ def evaluate(
     method: str | None = None,
     calibration: Calibration | None = None,
 ) -> Evaluation:
-    """Score (person, result) pairs against diaries, tables of dyskinesia labels, or both.
+    """Score results against diaries, tables of dyskinesia labels, or both.
 
     A wearer who is in no diary is scored against the feelings that they marked on the phone.
-    `method` or `calibration` judges each result again first. Periods that calibrated a result,
-    here or earlier, are never scored.
+    Periods that calibrated a result, here or earlier, are never scored.
+
+    Args:
+        results: Pairs of a person's name and a result. Pairs with the same name are one person.
+        diaries: CSV or xlsx tables of times and motor states.
+        dyskinesia: CSV or xlsx tables of labelled intervals.
+        reading: What settles the tables' ambiguities.
+        method: `gait` or `paper`, to judge each result again first.
+        calibration: To calibrate each result first: see `beltline.annotations.calibrated`.
+
+    Raises:
+        BeltlineError: If there is nothing to score against, or a table cannot be read or placed.
+
+    Example:
+        >>> print(evaluate([("P07", result)], diaries=["diary.xlsx"]).describe())
     """
     method_of(method, None, calibration)
     if calibration is not None:

@@ -67,7 +67,7 @@ def totals(result: Result, minutes: pd.DataFrame, weight: "pd.Series[float] | fl
     worn, freezing = minutes["worn"].to_numpy(dtype=bool), freezing_measured(result)
 
     def hours_by(column: str, names: Iterable[str], *, only_worn: bool) -> dict[str, float]:
-        values = np.asarray(minutes[column], dtype=object)
+        values = np.asarray(minutes.get(column, [""] * len(worn)), dtype=object)  # Absent if old.
         counted = worn if only_worn else True
         return {name: float(hours[counted & (values == name)].sum()) for name in names}
 
@@ -87,7 +87,7 @@ def totals(result: Result, minutes: pd.DataFrame, weight: "pd.Series[float] | fl
     cadence = count("cadence_spm", "walking_s")
     fluency = count("fluency", "strides")
     falls = minute_counts(minutes)
-    activity = minutes.get("activity", "unknown")  # folders of the first release lack it
+    activity_h = hours_by("activity", ACTIVITY_NAMES, only_worn=True)
     return {
         "recorded_h": worn_h + spent["not_worn"],
         "worn_h": worn_h,
@@ -109,7 +109,7 @@ def totals(result: Result, minutes: pd.DataFrame, weight: "pd.Series[float] | fl
         "frozen_s": count("frozen_s") if worn_h and freezing else None,
         "falls": float((falls * weight).sum()) if falls[worn | (falls > 0)].notna().any() else None,
         **gait_speed.figures(gait_speed.rows_in(result, minutes)),
-        **{f"{name}_h": hours_of(worn & (activity == name)) or None for name in ACTIVITY_NAMES},
+        **{f"{name}_h": h or None for name, h in activity_h.items()},
     }
 
 
