@@ -15,7 +15,16 @@ __all__ = ["Lane", "Limits", "html", "write", "write_comparison"]
 
 
 def html(result: Result, *, limits: Limits | None = None, lanes: Sequence[Lane] = ()) -> str:
-    """The report as the text of an HTML file."""
+    """The report as the text of an HTML file, which has no scripts and fetches nothing.
+
+    Args:
+        result: From `analyze`, a diary or `outputs.load`.
+        limits: Where the notices begin, in place of the defaults.
+        lanes: Other series to draw under each day.
+
+    Example:
+        >>> page = html(beltline.analyze_file("waist.cwa"))
+    """
     return page.as_html(_document(result, limits, lanes))
 
 
@@ -27,7 +36,21 @@ def write(
     lanes: Sequence[Lane] = (),
     paper: Paper = "a4",
 ) -> None:
-    """Write the report: a PDF on `paper` if the name ends in `.pdf`, else HTML."""
+    """Write the report. A file of that name is replaced only once the new one is complete.
+
+    Args:
+        result: From `analyze`, a diary or `outputs.load`.
+        path: A PDF if the name ends in `.pdf`, else HTML.
+        limits: Where the notices begin, in place of the defaults.
+        lanes: Other series to draw under each day.
+        paper: The size of a PDF: `a4` or `letter`.
+
+    Raises:
+        OSError: If the file cannot be written.
+
+    Example:
+        >>> write(outputs.load("results"), "visit.pdf", limits=Limits(max_off_percent=30))
+    """
     page.save(_document(result, limits, lanes), path, paper)
 
 
@@ -39,7 +62,24 @@ def write_comparison(
     limits: Limits | None = None,
     paper: Paper = "a4",
 ) -> None:
-    """Write two recordings side by side, as `write` does one."""
+    """Write two recordings of one wearer side by side, judged by the same ON and OFF levels.
+
+    Two results of the paper's method keep their own thresholds.
+
+    Args:
+        before: The earlier recording. Its levels judge both, unless it has none or only `after`
+            is calibrated.
+        after: The later recording.
+        path: A PDF if the name ends in `.pdf`, else HTML.
+        limits: Where the notices begin, in place of the defaults.
+        paper: The size of a PDF: `a4` or `letter`.
+
+    Raises:
+        OSError: If the file cannot be written.
+
+    Example:
+        >>> write_comparison(outputs.load("march"), outputs.load("may"), "comparison.html")
+    """
     page.save(compare.document(before, after, limits), path, paper)
 
 

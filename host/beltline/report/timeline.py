@@ -25,8 +25,16 @@ _LANE = 13
 class Lane:
     """Another method's output, drawn under each day as bars from 0 to `maximum`.
 
-    `table` has `value` (NaN is unknown) and `start` (dates and times), or else `start_s` on the
-    result's own clock. Each row lasts `length_s`.
+    Args:
+        name: Written beside the lane.
+        table: `value` (NaN is unknown) and `start` (dates and times), or else `start_s` on the
+            result's own clock.
+        length_s: How long each row lasts.
+        maximum: The value that fills the lane's height.
+        note: Explains the lane below the days.
+
+    Example:
+        >>> write(result, "visit.html", lanes=[Lane("Tremor", scores, length_s=60, maximum=4)])
     """
 
     name: str

@@ -27,7 +27,17 @@ _FAULT = re.compile("fault|full|watchdog", re.IGNORECASE)
 
 
 def summarise(result: Result, limits: Limits | None = None) -> dict[str, Any]:
-    """Plain JSON, laid out in docs/outputs.md. A figure that was not measured is None."""
+    """The content of summary.json, as plain values. A figure that was not measured is None.
+
+    docs/outputs.md lists the keys. Each ends in its unit, such as `_h`, `_s` or `_percent`.
+
+    Args:
+        result: From `analyze`, a diary or `outputs.load`.
+        limits: Where the notices begin, in place of the defaults.
+
+    Example:
+        >>> off_h = summarise(result)["per_day"]["off_h"]
+    """
     limits = limits or Limits()
     clock, minutes = Clock.of(result), readings(result)
     first = last = None

@@ -127,7 +127,14 @@ def average_day(result: Result, minutes: pd.DataFrame) -> Totals:
 
 
 def days(result: Result) -> pd.DataFrame:
-    """A row of `DAY_COLUMNS` for each local day that has samples."""
+    """A row of `DAY_COLUMNS` for each local day that has samples: the content of days.csv.
+
+    Args:
+        result: Without a start time, its days are 24 hours from the first sample.
+
+    Example:
+        >>> days(result)[["date", "worn_h", "off_h"]]
+    """
     clock, minutes = Clock.of(result), readings(result)
     dose_days = clock.wall_s(result.doses["time_s"].dropna()) // DAY_S
     rows = []

@@ -15,7 +15,21 @@ _MISSING_PERCENT = 5
 
 @dataclass(frozen=True)
 class Limits:
-    """Where the notices begin. The defaults are conventions of this tool, not clinical norms."""
+    """Where the notices begin. The defaults are conventions of this tool, not clinical norms.
+
+    Args:
+        max_off_percent: OFF, as a share of the judged time.
+        max_dyskinesia_percent: ON with dyskinesia, as a share of the judged time.
+        max_freezes: Freezes a day.
+        min_wear_hours: Hours worn a day.
+        min_judged_percent: Judged time, as a share of the worn time.
+
+    Raises:
+        BeltlineError: If one is negative, or above 100% or 24 hours.
+
+    Example:
+        >>> summarise(result, Limits(max_off_percent=30))["notices"]
+    """
 
     max_off_percent: float = 25
     max_dyskinesia_percent: float = 25

@@ -9,7 +9,14 @@ from beltline.util.text import aligned
 
 
 def describe(summary: dict[str, Any]) -> str:
-    """A few lines of plain text: the average day, what was inferred, notices and warnings."""
+    """A few lines of plain text: the average day, what was inferred, notices and warnings.
+
+    Args:
+        summary: From `summarise`, or a summary.json as read.
+
+    Example:
+        >>> print(describe(summarise(result)))
+    """
     day, episodes = summary["per_day"], summary["freezes"]
     rows = [("Worn", formatting.duration(day["worn_h"]), "")]
     if day["worn_h"]:

@@ -68,7 +68,15 @@ class Patient:
         return Recording(acc_g, time_s, self.rate_hz, self.start, source=SOURCE)
 
     def truth(self, time_s: ArrayLike) -> pd.DataFrame:
-        """`state` (on, off, intermediate, asleep), `dyskinesia`, `worn` and `activity` then."""
+        """`state` (on, off, intermediate, asleep), `dyskinesia`, `worn` and `activity` then.
+
+        Args:
+            time_s: One time or several, in seconds from the first sample.
+
+        Example:
+            >>> patient(days=1).truth(3 * 3600)["state"].item()
+            'asleep'
+        """
         times = np.atleast_1d(np.asarray(time_s, dtype=float))
         index = np.searchsorted([scene.start_s for scene in self.scenes[1:]], times, side="right")
         activity = np.array([scene.activity for scene in self.scenes])[index]
@@ -127,6 +135,20 @@ def patient(
 
     The routine follows the local clock of `start` (UTC if it has no zone): up at about 06:40, four
     doses from 07:30, the belt on a table for most of an hour near 21:00, and in bed by 23:15.
+    Steps are 14% smaller when OFF, and each walk's vigour varies by 8%.
+
+    Args:
+        days: Up to 366; it need not be whole.
+        seed: 0 or more. The same arguments give the same samples.
+        rate_hz: From 25 to 1,000.
+        start: The time of the first sample.
+
+    Raises:
+        BeltlineError: If an argument is out of its range.
+
+    Example:
+        >>> beltline.analyze(patient(days=1).stream()).fluctuation.found
+        True
     """
     if not 0 < days <= 366 or not 25 <= rate_hz <= 1000 or seed < 0:
         raise BeltlineError(
