@@ -105,6 +105,20 @@ def test_an_outing_does_not_hide_a_fluctuation():
     assert share_right(result, FLUCTUATING) > 0.85
 
 
+def test_a_hurried_outing_and_a_drift_do_not_add_up_to_a_fluctuation():
+    drift = np.isin(np.arange(DAY), [*range(6, 15), *range(54, 63)])
+    size = 0.1 * OUTING + 0.09 * drift
+    result = judged(size, fluency=0.16 * OUTING, cadence=0.08 * OUTING, noise=0.03)
+    assert "off" not in states(result)
+    assert result.fluctuation.outing
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_days_with_many_stairs_are_not_off_days(seed):
+    stairs = -0.25 * (np.random.default_rng(seed).random((2, DAY)) < 0.7)
+    assert not judged(with_nights(*stairs, STEADY, STEADY), seed).fluctuation.found
+
+
 def test_flights_of_stairs_are_no_state():
     assert not judged(np.where(np.arange(DAY) % 9 == 4, -0.4, 0)).fluctuation.found
 

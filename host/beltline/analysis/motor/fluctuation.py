@@ -1,8 +1,9 @@
 """Whether the wearer's gait fluctuates at all: two levels that differ, persist and recur."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from beltline.analysis.motor import markov
 from beltline.analysis.motor.markov import Levels, Series
@@ -103,13 +104,37 @@ def _is_outing(series: Series, levels: Levels, off: Floats, step_time: Floats) -
     return bool(1 - off.mean() < (HURRIED_OUTING_SHARE if hurried else OUTING_SHARE))
 
 
-def find(series: Series, least_gap: float, step_time: Floats, doses_s: Floats) -> Finding | None:
+def _hurried_outings(fluency: Series, step_time: Floats) -> NDArray[np.bool_]:
+    """Rare spells of quick, vigorous steps.
+
+    Quicker steps move the trunk less, so the index shows little of such an outing, and can join it
+    with a slow drift into two levels. Fluency times the square of the cadence shows it clearly.
+    """
+    briskness = replace(fluency, values=fluency.values - 2 * step_time)
+    found = ~np.isnan(briskness.values)
+    if found.sum() < LEAST_PERIODS:
+        return np.zeros_like(found)
+    briskness, step_time = briskness.where(found), step_time[found]
+    levels, usual = markov.fit(briskness)
+    found[found] = (usual < 0.5) & (
+        markov.gain(briskness, levels) >= LEAST_GAIN
+        and difference(step_time, usual) < -HURRIED
+        and 1 - usual.mean() < OUTING_SHARE
+        and _is_outing(briskness, levels, usual, step_time)
+    )
+    return found
+
+
+def find(
+    series: Series, least_gap: float, fluency: Floats, step_time: Floats, doses_s: Floats
+) -> Finding | None:
     """Fit two levels, and test them. None if there is too little walking to try.
 
     Args:
         series: An index of each period, NaN where it had no walking.
         least_gap: In points; levels nearer than this are one.
-        step_time: In points, for each period.
+        fluency: In points, for each period.
+        step_time: The same.
         doses_s: When doses were taken, on the clock of the series.
     """
     kept, finding = ~np.isnan(series.values), None
@@ -121,7 +146,12 @@ def find(series: Series, least_gap: float, step_time: Floats, doses_s: Floats) -
         gain, changes = markov.gain(usual, levels), changes_of(usual.time_s, off)
         distinct = gain >= LEAST_GAIN and levels.gap >= least_gap
         dosed = distinct and follows_doses(usual, levels.gap, doses_s)
-        brisk = distinct and not dosed and _is_outing(usual, levels, off, step_time[kept])
+        aside = np.zeros(len(off), dtype=bool)
+        if distinct and not dosed and _is_outing(usual, levels, off, step_time[kept]):
+            aside = off <= 0.5
+        elif distinct and not dosed and not outing:
+            aside = _hurried_outings(replace(usual, values=fluency[kept]), step_time[kept])
+        brisk = bool(aside.any())
         lasting = min((off > SURE).sum(), (off < 1 - SURE).sum()) >= LEAST_LARGE_PERIODS
         days, basis = _days(usual.time_s), None
         if dosed:
@@ -133,5 +163,5 @@ def find(series: Series, least_gap: float, step_time: Floats, doses_s: Floats) -
         finding = Finding(usual, levels, off, gain, changes, basis, outing or brisk)
         if not brisk:
             break
-        kept[kept] = off > 0.5
+        kept[kept] = ~aside
     return finding

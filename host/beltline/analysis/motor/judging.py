@@ -15,7 +15,7 @@ from beltline.result import COLUMNS, PERIOD_S, Fluctuation, Result
 
 FLUENCY = {"best_fluency": 1.0}
 """The index of a diary or a model that has no other measure."""
-LEAST_GAP, LEAST_FLUENCY_GAP = 9.0, 12.0
+LEAST_GAP, LEAST_FLUENCY_GAP = 10.0, 12.0
 """In points. Below these, a change is as likely to go against the medication as with it."""
 SLOWED_GAP, CONTRARY_GAP = 25.0, -15.0
 """In points of fluency. Steps that are as long but much slower leave the index flat, or raise it.
@@ -50,9 +50,10 @@ class _Gait:
         )
 
     def find(self, weights: dict[str, float], least_gap: float, result: Result) -> Finding | None:
-        step_time = self.table["step_time" if weights == FLUENCY else "stride_time"].to_numpy()
+        names = ("best_fluency", "step_time") if weights == FLUENCY else ("fluency", "stride_time")
+        fluency, step_time = (self.table[name].to_numpy() for name in names)
         doses_s = result.doses["time_s"].dropna().to_numpy(dtype=float)
-        return fluctuation.find(self.series(weights), least_gap, step_time, doses_s)
+        return fluctuation.find(self.series(weights), least_gap, fluency, step_time, doses_s)
 
 
 def judge(result: Result, weights: dict[str, float], entries: pd.DataFrame | None = None) -> Result:

@@ -14,6 +14,8 @@ DEGREES_OF_FREEDOM = 5.0
 LEAST_SPREAD = 1.0
 """In points. No wearer repeats a walk more exactly than this."""
 _SMOOTHING_S = 1200.0
+_NIGHT_S = 3 * 3600.0
+_SHARES = np.linspace(0, 1, 11).clip(0.01, 0.99)
 _MOST_ROUNDS, _SETTLED = 25, 0.01
 
 
@@ -122,16 +124,19 @@ def fit(series: Series) -> tuple[Levels, Floats]:
 def gain(series: Series, levels: Levels) -> float:
     """How much likelier the values are with two levels that persist than without, as a logarithm.
 
-    The better of two rivals counts: one level, and the same two levels visited in any order. So
-    neither noise nor two kinds of walk that alternate at random make a fluctuation.
+    The better of two rivals counts: one level, and the same two levels visited in any order, in
+    proportions of each day's own. So neither noise, nor two kinds of walk that alternate at random,
+    nor a difference between days makes a fluctuation.
     """
     densities = _log_densities(series, levels)
 
-    def log_likelihood(off: Floats | float) -> float:
-        return float(np.logaddexp(densities[0] + np.log(off), densities[1] + np.log1p(-off)).sum())
+    def log_likelihoods(off: Floats) -> Floats:
+        return np.asarray(np.logaddexp(densities[0] + np.log(off), densities[1] + np.log1p(-off)))
 
-    persisting = log_likelihood(_expected(series.time_s, densities[0] - densities[1]))
-    any_order = max(log_likelihood(tenths / 10) for tenths in range(1, 10))
+    persisting = float(log_likelihoods(_expected(series.time_s, densities[0] - densities[1])).sum())
+    mornings = np.flatnonzero(np.diff(series.time_s, prepend=-np.inf) > _NIGHT_S)
+    by_day = np.add.reduceat(log_likelihoods(_SHARES[:, None]), mornings, axis=1)
+    any_order = float(by_day.max(axis=0).sum())
     halves = np.full(len(series.weight), 0.5)
     one = levels_of(series, halves)
     for _ in range(5):
