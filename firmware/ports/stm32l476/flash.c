@@ -36,6 +36,7 @@ bool bl_flash_absorb_error(void) {
     }
     FLASH->ECCR = FLASH_ECCR_ECCD | FLASH_ECCR_ECCC;
     read_state = TORN;
+    bl_barrier(); /* ES0250 2.1.3, as in bl_wake */
     return true;
 }
 

@@ -75,6 +75,7 @@ void bl_sleep(bool deep) {
 
 void bl_wake(void) {
     woken = true;
+    bl_barrier(); /* ES0250 2.1.3: a buffered store must not overlap the exception's return */
 }
 
 void bl_timer_start(uint32_t ms) {

@@ -25,6 +25,7 @@ void bl_spin_us(uint32_t us);
  * that looks for work and then sleeps therefore misses none. `deep` is Stop 2, in which only the
  * real-time clock and the pins' edges run. */
 void bl_sleep(bool deep);
+/* Every interrupt handler ends with this. */
 void bl_wake(void);
 
 /* One timeout of 1 to 1,000 ms at a time:
