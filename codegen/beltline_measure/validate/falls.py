@@ -8,14 +8,16 @@ import numpy as np
 from beltline.engine import core
 from beltline.engine.events import STILL_DOWN
 from beltline.engine.operations import steady
-from beltline_codegen.datasets import Trial, is_locked, turned
-from beltline_codegen.training import falls as training
+from beltline.synthetic import drops
+from beltline_codegen.datasets import Trial, turned
 from beltline_codegen.training.fall_examples import loose_belts, other_sensor
 from beltline_measure.figures import Finding
 from beltline_measure.validate import Data, Figure
-from beltline_measure.validate._people import mean_over_people
+from beltline_measure.validate._intervals import ratio
 
 DAILY_LIFE = ("dsads", "casale", "respeck", "car", "hapt", "tdcsfog", "daphnet")
+SCORED_WHOLE = ("respeck", "car")
+"""No person of these sets took part in any training or choice."""
 LOOSE_BELTS, UNSEEN_SEED = 600, 2026
 
 
@@ -41,27 +43,32 @@ def figures(data: Data) -> Iterator[Finding]:
     if data.model.falls is None:
         yield "This model has no fall classifier."
         return
-    locked = [trial for trial in data.trials("sisfall") if is_locked(trial.person)]
+    locked = data.locked("sisfall")
     for way, (words, change, least, most) in WAYS.items():
         for label, name, target in (
             ("fall", "falls found", {"at_least": least}),
             ("daily", "daily activities called falls", {"at_most": most}),
         ):
             trials = [trial for trial in locked if trial.labels[label].any()]
-            fired = [count_falls(change(trial), data) > 0 for trial in trials]
-            share, interval = mean_over_people(fired, [trial.person for trial in trials])
+            share, interval = ratio((t.person, count_falls(change(t), data) > 0, 1) for t in trials)
             text = f"sisfall, {words}: {name}, of {len(trials)}"
             yield Figure(f"{label}_{way}", text, share, ".1%", interval=interval, **target)
 
-    loose = np.mean([count_falls(t, data) > 0 for t in loose_belts(LOOSE_BELTS, UNSEEN_SEED)])
-    yield Figure("loose_belts", "Synthetic loose belts called falls", float(loose), ".1%")
+    loose = [(t.name, count_falls(t, data) > 0) for t in loose_belts(LOOSE_BELTS, UNSEEN_SEED)]
+    for kind in drops.KINDS:
+        share = float(np.mean([fired for name, fired in loose if name == kind]))
+        text = f"Synthetic belts, {kind.replace('_', ' ')}: called falls"
+        yield Figure(f"{kind}_belts", text, share, ".1%")
 
     alarms = 0
     for name in DAILY_LIFE:
-        trials = data.trials(name)
-        if name in training.PUBLIC_SETS:
-            trials = [trial for trial in trials if is_locked(trial.person)]
+        trials = data.trials(name) if name in SCORED_WHOLE else data.locked(name)
         hours = sum(len(trial.acc_g) / trial.rate_hz for trial in trials) / 3600
         alarms += (count := sum(count_falls(trial, data) for trial in trials))
         yield Figure(f"{name}_falls", f"{name}: falls in {hours:.1f} h", count, ".0f")
     yield Figure("daily_life_falls", "Falls in those sets, in all", alarms, ".0f", at_most=1)
+
+    everyone = [trial for name in DAILY_LIFE for trial in data.trials(name)]
+    hours = sum(len(trial.acc_g) / trial.rate_hz for trial in everyone) / 3600
+    text = f"The same with the people used in development: falls in {hours:.1f} h"
+    yield Figure("everyone_falls", text, sum(count_falls(t, data) for t in everyone), ".0f")

@@ -20,15 +20,15 @@ from beltline_codegen.datasets.stride_references import (
 )
 from beltline_measure.figures import Finding
 from beltline_measure.validate import Data, Figure
-from beltline_measure.validate._people import mean_over_people
+from beltline_measure.validate._intervals import ratio
 
 MEASURES = {"length_m": "stride length, m", "speed_m_s": "speed, m/s"}
 
 
 def _voisard(data: Data, turned: bool) -> Iterator[Figure]:
     errors, people = [], []
-    for trial in data.trials("voisard", turned=turned):
-        if is_locked(trial.person) and (height_m := voisard_height_m(data.root, trial)):
+    for trial in data.locked("voisard", turned=turned):
+        if height_m := voisard_height_m(data.root, trial):
             strides = analyze(trial.recording(), model=data.model, height_m=height_m).strides
             start_s, end_s = trial.spans_s("u_turn")[0]
             straight = strides[(strides["end_s"] < start_s) | (strides["start_s"] > end_s)]
@@ -36,10 +36,11 @@ def _voisard(data: Data, turned: bool) -> Iterator[Figure]:
             people.append(trial.person)
     key, label = f"voisard{'_turned' * turned}", f"voisard, {'turned' if turned else 'as worn'}"
     # A walk without a stride counts as wholly wrong.
-    error, interval = mean_over_people(np.nan_to_num(np.abs(errors), nan=1), people)
+    walks = list(zip(people, np.nan_to_num(errors, nan=-1), strict=True))
+    error, interval = ratio((person, abs(off), 1) for person, off in walks)
     text = f"{label}: mean error in {len(errors)} walks of {len(set(people))} people"
     yield Figure(f"{key}_error", text, error, ".1%", at_most=0.1, interval=interval)
-    bias, interval = mean_over_people(errors, people)
+    bias, interval = ratio((person, off, 1) for person, off in walks)
     yield Figure(f"{key}_bias", f"{label}: bias", bias, "+.1%", interval=interval)
 
 
@@ -112,6 +113,9 @@ def _mobilised(data: Data) -> Iterator[Finding]:
             limit = None if peer is None else peer[name][both].mean()
             text = f"{words}: mean error of {measure}"
             yield Figure(f"{key}_{name}", text, ours[name][both].mean(), at_most=limit)
+            if peer is not None:
+                text = "  by mobgap, in all the bouts that it measures"
+                yield Figure(f"{key}_{name}_mobgap", text, peer[name][chosen].mean())
 
 
 def figures(data: Data) -> Iterator[Finding]:
