@@ -124,15 +124,19 @@ static int32_t motion_of(stretch part) {
     return sum / part.count;
 }
 
-/* The lowest level that the acceleration stays under for `samples` in a row. */
-static int32_t lightest_of(stretch part, int32_t samples) {
-    uint32_t lightest = UINT32_MAX;
+/* The lowest level that the acceleration stays under for `samples` in a row, or `limit` if that is
+ * lower. Each row is read from its end: one sample that is too heavy rules out every row with it.
+ */
+static int32_t lightest_of(stretch part, int32_t samples, uint32_t limit) {
+    uint32_t lightest = limit * limit;
     for (int32_t first = 0; first + samples <= part.count; first++) {
         uint32_t most = 0;
-        for (int32_t n = first; n < first + samples; n++) {
-            most = bl_max(most, power_at(part.x + n));
+        int32_t n = first + samples;
+        while (n > first && most < lightest) {
+            most = bl_max(most, power_at(part.x + --n));
         }
         lightest = bl_min(lightest, most);
+        first = n;
     }
     return root_of(lightest);
 }
@@ -183,17 +187,16 @@ bool bl_impacts_measure(bl_impact *impact, const bl_history *history, int64_t sa
     }
     const int32_t motion_after = motion_of(after);
     const stretch flight = between(peak, bl_clamp(first, FLIGHT_FIRST, 0), 0);
-    const int32_t lightest = lightest_of(flight, FLIGHT_SAMPLES);
+    const int32_t lightest = lightest_of(flight, FLIGHT_SAMPLES, BL_COUNTS_PER_G);
     /* A flight follows the peak of a throw. */
     if (motion_after > MOST_MOTION_AFTER || lightest < WEIGHTLESS ||
-        lightest_of(between(peak, 0, end), FLIGHT_SAMPLES) < WEIGHTLESS) {
+        lightest_of(between(peak, 0, end), FLIGHT_SAMPLES, WEIGHTLESS) < WEIGHTLESS) {
         return false;
     }
     impact->time_ns = bl_history_time_ns(history, sample);
     impact->features[BL_TILT] = (int16_t)bl_clamp(cosine_q14, 0, MOST_COSINE_Q14);
-    impact->features[BL_LIGHTEST] = (int16_t)bl_clamp(lightest, 0, BL_COUNTS_PER_G);
-    impact->features[BL_DIP] =
-        (int16_t)bl_clamp(lightest_of(flight, DIP_SAMPLES), 0, BL_COUNTS_PER_G);
+    impact->features[BL_LIGHTEST] = (int16_t)lightest;
+    impact->features[BL_DIP] = (int16_t)lightest_of(flight, DIP_SAMPLES, BL_COUNTS_PER_G);
     impact->features[BL_DESCENT_MOTION] =
         log_within_q8(motion_of(between(peak, DESCENT_FIRST, -HIT_REACH)), STILL, HARD_HIT);
     impact->features[BL_SETTLING_MOTION] = log_within_q8(

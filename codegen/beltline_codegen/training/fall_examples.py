@@ -157,4 +157,4 @@ def _of_fall(trial: Trial, rng: np.random.Generator) -> Iterator[tuple[str, Reco
 def _landing(trial: Trial, at_s: float) -> Records:
     impacts = _impacts(trial)
     near = impacts[np.abs(impacts["time_ns"] / 1e9 - at_s) < NEAR_IMPACT_S]
-    return near[np.argsort(near["peak"])[-1:]]
+    return np.asarray(near[np.argsort(near["peak"])[-1:]])

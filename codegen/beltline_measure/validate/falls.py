@@ -17,7 +17,7 @@ from beltline_measure.validate._intervals import ratio
 
 DAILY_LIFE = ("dsads", "casale", "respeck", "car", "hapt", "tdcsfog", "daphnet")
 SCORED_WHOLE = ("respeck", "car")
-"""No person of these sets took part in any training or choice."""
+"""Nobody in these sets was trained on."""
 LOOSE_BELTS, UNSEEN_SEED = 600, 2026
 
 

@@ -74,10 +74,10 @@ def _freeze(fall: dict[str, Any]) -> str:
 
 
 def _down(fall: dict[str, Any]) -> str:
-    text = "unknown"
+    text, alone = "unknown", "; reads as not worn, so the belt may have fallen alone"
     if fall["down_s"] is not None:
         text = _span(fall["down_s"]) if fall["got_up"] else f"at least {_span(fall['down_s'])}"
-    return text + "; reads as not worn, so the belt may have fallen alone" * fall["unworn_after"]
+    return text + alone if fall["unworn_after"] else text
 
 
 def gait_speed(result: Result, minutes: pd.DataFrame, summary: dict[str, Any]) -> Section:

@@ -51,7 +51,7 @@ def _mean_within(total: Ints, count: Ints, most: int) -> Ints:
 
 def of_minutes(total: Callable[[str], Ints]) -> dict[str, Ints]:
     """The bout fields of each minute's gait, from the totals of `counted`."""
-    fields = {}
+    fields: dict[str, Ints] = {}
     for name in BOUT_CLASSES:
         count, samples = total(f"{name}_strides"), total(f"{name}_samples")
         spread = count * total(f"{name}_sample_squares") - samples**2
