@@ -60,9 +60,9 @@ FREEZING = Task()
 class Series:
     """Runs laid end to end, a row for each second, as `series_of` makes them.
 
-    `target` and `weight` belong to the score given when that row is the newest. For a network with
-    one output the target is its probability. For several it is a row that marks each class that
-    the label allows. The activity network's rows are windows, not seconds.
+    `target` and `weight` belong to the score given when that row is the newest. A target is a
+    probability, which is learnt by one output for each column of `weight`; or it is a row that
+    marks each class that the label allows. The activity network's rows are windows, not seconds.
     """
 
     features: Array
@@ -118,7 +118,8 @@ class FloatNetwork:
     def gradients(self, inputs: Array, moving: Array, target: Array, weight: Array) -> list[Array]:
         """Of the weighted mean cross-entropy, by the three weights and then the three biases."""
         embeddings, contexts, hidden, log_odds = self.activations(inputs, moving)
-        by_output = _slope(log_odds, target) * (weight / weight.size)[..., None]
+        rows = log_odds.shape[:2]
+        by_output = _slope(log_odds, target) * weight.reshape(*rows, -1) / math.prod(rows)
         by_hidden = (_rows(by_output) @ self.weights[2].T).reshape(hidden.shape) * (hidden > 0)
         by_context = np.tensordot(by_hidden, self.weights[1].T, axes=1)
         by_older, *by_recent = np.split(by_context, 1 + RECENT, axis=2)
@@ -138,9 +139,11 @@ class FloatNetwork:
 def fit(series: Series, seed: int, steps: int, task: Task = FREEZING) -> FloatNetwork:
     """AdamW on short stretches, drawn in proportion to their weight."""
     rng = np.random.default_rng(seed)
-    network = _initial(series.features[series.moving > 0], series.target[0].size, rng)
+    weight = series.weight.reshape(len(series.weight), -1)
+    outputs = max(series.target[0].size, weight.shape[1])
+    network = _initial(series.features[series.moving > 0], outputs, rng)
     inputs = network.standardised(series.features)
-    density = np.convolve(series.weight, np.ones(STRETCH_S) / STRETCH_S)[: len(inputs)]
+    density = np.convolve(weight.mean(axis=1), np.ones(STRETCH_S) / STRETCH_S)[: len(inputs)]
     ends = rng.choice(len(inputs), (steps, STRETCHES), p=density / density.sum())
     length = HISTORY + STRETCH_S
     # Drawing fresh noise for every step would take longer than the rest of it.
@@ -164,7 +167,8 @@ def fit(series: Series, seed: int, steps: int, task: Task = FREEZING) -> FloatNe
             inputs[rows] + noise[first : first + length] + noise[offset],
             series.moving[rows] * begun,
             series.target[scored],
-            series.weight[scored] * begun[judged] / density[sources[judged]].astype(np.float32),
+            weight[scored]
+            * (begun[judged] / density[sources[judged]]).astype(np.float32)[..., None],
         )
         rate = LEARNING_RATE * min(step / 30, 1 - step / steps)
         for values, slope, speed, square in zip(

@@ -16,11 +16,10 @@ from beltline.cli import main
 from beltline.engine.reference import network
 from beltline.model import DEFAULT_PATH, load_model
 from beltline.model.network import INPUTS, LIMIT, LOOKAHEAD, Layer, Network
-from beltline_codegen import datasets
+from beltline_codegen import datasets, float_network
 from beltline_codegen.datasets import Trial
 from beltline_codegen.float_network import HISTORY, Series
-from beltline_codegen.freezing import float_network, scoring
-from beltline_codegen.freezing.fitting import Example
+from beltline_codegen.freezing import fitting, scoring
 from beltline_measure.validate import Data
 from beltline_measure.validate import freezing as section
 
@@ -80,7 +79,7 @@ def test_labels_of_one_kind_are_refused_in_one_line(tmp_path, capsys, span, mess
 def fitted():
     rng = np.random.default_rng(0)
     features = rng.normal(3000, 500, (600, INPUTS)).round()
-    columns = (features, rng.random(600) < 0.9, features[:, 0] > 3000, np.ones(600))
+    columns = (features, rng.random(600) < 0.9, features[:, 0] > 3000, rng.random((600, 2)))
     one = Series(*(column.astype(np.float32) for column in columns))
     series = float_network.series_of([one])
     return one, series, float_network.fit(series, seed=0, steps=100)
@@ -93,13 +92,15 @@ def test_gradients_are_the_slopes_of_the_loss(fitted):
     )
     net = replace(net, weights=weights, biases=biases)
     inputs, moving = net.standardised(series.features)[:90, None], series.moving[:90, None]
-    frozen = series.frozen[HISTORY:90, None]
+    frozen = series.target[HISTORY:90, None]
+    weight = series.weight[HISTORY:90, None]
 
     def loss():
         log_odds = net.activations(inputs, moving)[-1]
-        return np.mean(np.logaddexp(0, log_odds) - frozen * log_odds)
+        losses = np.logaddexp(0, log_odds) - frozen[..., None] * log_odds
+        return np.mean((weight * losses).sum(axis=-1))
 
-    gradients = net.gradients(inputs, moving, frozen, np.ones_like(frozen))
+    gradients = net.gradients(inputs, moving, frozen, weight)
     for values, gradient in zip(weights + biases, gradients, strict=True):
         nudge, before = np.random.default_rng(1).normal(0, 1e-7, values.shape), loss()
         values += nudge
@@ -110,7 +111,7 @@ def test_fixed_point_keeps_the_floating_point_scores(fitted):
     one, series, net = fitted
     exact = net.activations(net.standardised(series.features)[:, None], series.moving[:, None])[-1]
     quantised = float_network.quantise(net, series)
-    fixed = network.scores_q8(quantised, one.features.astype(int), one.moving > 0)
+    fixed = network.outputs_q8(quantised, one.features.astype(int), one.moving > 0, LOOKAHEAD)
     assert exact.std() > 1
     assert fixed / 256 == pytest.approx(exact[LOOKAHEAD:, 0], abs=0.02)
 
@@ -177,26 +178,29 @@ def test_agreement_is_that_of_shrout_and_fleiss_example():
     assert scoring.intraclass_correlation(np.array(ratings)) == pytest.approx(0.29, abs=0.005)
 
 
-def test_validation_judges_nobody_by_a_model_that_saw_them(tmp_path):
+def test_validation_scores_only_locked_people_and_fits_only_on_the_others(tmp_path, monkeypatch):
     sets = {
-        name: [replace(session(0), dataset=name, person=f"{name}/{i}") for i in range(7)]
-        for name in ("tdcsfog", "daphnet", "hapt")
+        name: [replace(session(0), dataset=name, person=f"{name}/{i}") for i in range(10)]
+        for name in section.PUBLIC_SETS
     }
-    trials, saw = [trial for trials in sets.values() for trial in trials], {}
+    fitted_on, scored, judge = [], set(), scoring.judge
 
     def fit(examples):
-        detector = replace(load_model().freezing)
-        saw[detector] = {example.person for example in examples}
-        return detector
+        fitted_on.append({example.person for example in examples})
+        return load_model().freezing
 
-    examples = [Example(trial.person, None) for trial in trials]
-    models = section._left_out(Data(tmp_path, _sets=sets), examples, fit)
-    for trial in trials:
-        people = saw[models(trial).freezing]
-        assert trial.person not in people
-        assert any(person.startswith("daphnet") for person in people) == (
-            trial.dataset != "daphnet"
-        )
+    def noting(trial, model):
+        scored.add(trial.person)
+        return judge(trial, model)
+
+    monkeypatch.setattr(fitting, "fit_network", fit)
+    monkeypatch.setattr(fitting, "fit_baseline", fit)
+    monkeypatch.setattr(scoring, "judge", noting)
+    monkeypatch.setattr("beltline_measure.validate._intervals.RESAMPLES", 2)
+    list(section.figures(Data(tmp_path, _sets=sets)))
+    assert {datasets.is_locked(person) for person in scored} == {True}
+    assert {datasets.is_locked(person) for people in fitted_on for person in people} == {False}
+    assert not any(person.startswith("daphnet") for people in fitted_on for person in people)
 
 
 def test_the_default_model_is_quiet_in_daily_activities_that_it_never_saw(recordings_dir):

@@ -45,6 +45,7 @@ void bl_activity_window(bl_activity *activity, const bl_activity_model *model, b
     }
     window->walking_score_q12 = bl_clamp(window->walking_score_q12, INT32_MIN, 16 * lead_q8);
     window->walking = window->walking_score_q12 > 0;
+    activity->clear = window->walking && lead_q8 >= model->clear_q8;
     if (moving && window->walking) {
         follow_pace(activity, model, bl_activity_slowness_q8(features));
     }

@@ -19,6 +19,7 @@ typedef struct {
     const bl_network *network;
     uint32_t still_q16;    /* a window with a lower dyskinesia sum is not analysed */
     int16_t slow_q8;       /* gait is very slow above this running bl_activity_slowness_q8 */
+    int16_t clear_q8;      /* walking is clear if it scores this far above every other class */
     uint16_t firm_strides; /* see bl_posture_minute */
 } bl_activity_model;
 
@@ -28,6 +29,7 @@ typedef struct {
     int16_t slowness_q8; /* a running mean over the walking windows */
     uint8_t fresh_left;  /* windows until that mean is forgotten */
     uint8_t named;       /* the newest window's activity */
+    bool clear;          /* the newest window is walking, and clearly so */
     bool slow;           /* the gait is very slow */
 } bl_activity;
 

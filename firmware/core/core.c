@@ -51,9 +51,12 @@ BL_NOINLINE void measure_window(bl_core *core, bl_window *window, const int16_t 
     window->dyskinesia = bl_dyskinesia_window(window, &spectrum, core->model);
     window->peak_bin = bl_rest_peak_bin(&spectrum);
     window->noisy = bl_wear_noisy(window, bands, thresholds);
+    core->activity.clear = window->walking;
     if (core->model->activity != NULL) {
         bl_activity_window(&core->activity, core->model->activity, window, &spectrum);
     }
+    bl_freeze_context_window(&core->freeze_context, window->up_q14, core->activity.clear,
+                             core->activity.named != BL_UNKNOWN);
     core->tally.activity_windows[core->activity.named]++;
     bl_wear_add(&core->tally.wear, window, bands);
     if (bl_posture_changes(&core->posture_phase, window, thresholds)) {
@@ -108,27 +111,20 @@ static void on_freeze(void *context, bl_event_kind kind, const void *event, uint
     emit(core, kind, event, size);
 }
 
-static bl_wearer wearer_of(const bl_core *core) {
-    return (bl_wearer){core->steps.walked_up_q14, core->steps.confirmed,
-                       core->activity.named != BL_UNKNOWN};
-}
-
 /* The detector's events go through the context, if the model has one. */
 static void on_detector(void *context, bl_event_kind kind, const void *event, uint32_t size) {
     bl_core *const core = context;
     if (core->model->freezing->context == NULL) {
         on_freeze(core, kind, event, size);
     } else {
-        bl_freeze_context_event(&core->freeze_context, kind, event, core->steps.up_q14,
-                                &(bl_sink){on_freeze, core});
+        bl_freeze_context_event(&core->freeze_context, kind, event, &(bl_sink){on_freeze, core});
     }
 }
 
 static void confirm_freezes(bl_core *core) {
     if (core->model->freezing->context != NULL) {
-        const bl_wearer wearer = wearer_of(core);
-        bl_freeze_context_second(&core->freeze_context, core->model->freezing->context, &wearer,
-                                 &(bl_sink){on_freeze, core});
+        bl_freeze_context_second(&core->freeze_context, core->model->freezing->context,
+                                 core->freezing.evidence_q8, &(bl_sink){on_freeze, core});
     }
 }
 

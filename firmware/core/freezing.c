@@ -60,14 +60,16 @@ static int32_t score_q8(bl_freezing *freezing) {
         return freezing->baseline_q8;
     }
     int16_t *const earlier = freezing->earlier_q8;
-    int32_t now = BL_FREEZING_STILL_Q8;
+    int32_t now[2] = {BL_FREEZING_STILL_Q8, 0};
     int32_t score = BL_FREEZING_STILL_Q8;
     if (freezing->moving_left_s > 0U) {
-        bl_network_scores_q8(freezing->model->network, &freezing->memory, &now, 1);
-        score = bl_shift(5 * now + 2 * earlier[0] + earlier[1], 3);
+        bl_network_scores_q8(freezing->model->network, &freezing->memory, now,
+                             freezing->model->context != NULL ? 2U : 1U);
+        score = bl_shift(5 * now[0] + 2 * earlier[0] + earlier[1], 3);
     }
     earlier[1] = earlier[0];
-    earlier[0] = (int16_t)bl_clamp(now, MIN_HISTORY_Q8, INT16_MAX);
+    earlier[0] = (int16_t)bl_clamp(now[0], MIN_HISTORY_Q8, INT16_MAX);
+    freezing->evidence_q8 = (int16_t)now[1];
     return score;
 }
 

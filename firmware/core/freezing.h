@@ -35,6 +35,7 @@ typedef struct {
     bl_freezing_tilt tilt;
     int16_t last_q8;        /* the last score emitted */
     int16_t earlier_q8[2];  /* the network's last two outputs, newest first */
+    int16_t evidence_q8;    /* the network's second output for that second, if there is a context */
     int16_t baseline_q8;    /* the baseline's newest score */
     uint16_t effort_left_s; /* time left in which an episode may begin */
     uint8_t moving_left_s;  /* time until the last movement is forgotten */

@@ -55,15 +55,13 @@ static int32_t side_of(bl_steps *steps, const bl_contact *contact) {
     return leftward > 0 ? BL_RIGHT : BL_LEFT;
 }
 
-static void emit_step(bl_steps *steps, const bl_gait *gait, int64_t sample, int32_t side,
+static void emit_step(const bl_steps *steps, const bl_gait *gait, int64_t sample, int32_t side,
                       int32_t strength) {
     const bl_step step = {bl_history_time_ns(gait->history, sample), side, strength};
     gait->sink->emit(gait->sink->context, BL_EVENT_STEP, &step, sizeof step);
     gait->sums->steps++;
-    steps->confirmed++;
     for (uint32_t axis = 0; axis < 3U; axis++) {
         gait->sums->up_q14[axis] += steps->up_q14[axis];
-        steps->walked_up_q14[axis] = steps->up_q14[axis];
     }
 }
 

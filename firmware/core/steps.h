@@ -29,15 +29,13 @@ typedef struct {
     int64_t last_peak;
     int64_t first_step;
     int64_t last_step;
-    int32_t forward[3];       /* a leaky sum of braking */
-    int32_t sway[3];          /* a leaky sum of sway, its sign flipped at each step */
-    uint32_t steps;           /* in the walk so far */
-    uint32_t walking_steps;   /* those in walking windows, until the walk is confirmed */
-    uint32_t confirmed;       /* steps reported in the run */
-    int16_t walked_up_q14[3]; /* at the last of those */
-    int16_t up_q14[3];        /* of the newest window */
-    int16_t last_up_q14[3];   /* at the last contact */
-    bool walking[2];          /* of the previous window, and of the newest */
+    int32_t forward[3];     /* a leaky sum of braking */
+    int32_t sway[3];        /* a leaky sum of sway, its sign flipped at each step */
+    uint32_t steps;         /* in the walk so far */
+    uint32_t walking_steps; /* those in walking windows, until the walk is confirmed */
+    int16_t up_q14[3];      /* of the newest window */
+    int16_t last_up_q14[3]; /* at the last contact */
+    bool walking[2];        /* of the previous window, and of the newest */
     bool slow;
 } bl_steps;
 

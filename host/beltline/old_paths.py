@@ -84,6 +84,7 @@ MOVED = {
     "beltline.verify": "beltline.engine.verify",
     "beltline.wording": "beltline.util.text",
     "beltline.wrist.words": "beltline.wrist.printout",
+    "beltline_codegen.freezing.float_network": "beltline_codegen.float_network",
     "beltline_codegen.freezing.takes": "beltline_codegen.freezing.examples",
     "beltline_codegen.limbs": "beltline_codegen.synthetic_limbs",
     "beltline_codegen.training.observed": "beltline_codegen.training.dyskinesia_labels",

@@ -12,7 +12,6 @@ from beltline_codegen.datasets.common import Mask
 from beltline_codegen.everyday_signals import RATE_HZ
 
 MILLI_G = 8.192
-DISTURBANCES = ("tremor", "rocking", "dyskinesia", "coughing", "ride")
 DISTURBED_S = 25
 
 

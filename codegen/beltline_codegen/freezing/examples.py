@@ -19,27 +19,36 @@ from beltline_codegen.datasets.common import Mask
 from beltline_codegen.freezing import augment
 
 SHORTEST_S = 5
-VARIED_COPIES, DISTURBED_COPIES = 3, 3
+VARIED_COPIES = 3
 WIDE_PACE_AND_VIGOUR = ((15, 27), 0.4)
 PERSON_FROZEN_S, PERSON_FREE_S = 400, 600
 """What one person's frozen and free time count as, however long they are."""
 MOST_FROZEN_WEIGHT, MOST_FREE_WEIGHT = 4.0, 2.0
-SET_WEIGHTS = {"daphnet": 0.4, "dsads": 0.4, "sisfall": 0.3, "casale": 0.5}
-"""At full weight, each of these lowers the accuracy on tdcsfog's people."""
+SET_WEIGHTS = {
+    "daphnet": (0.4, 0.4),
+    "dsads": (0.4, 1.2),
+    "sisfall": (0.3, 0.8),
+    "casale": (0.5, 2),
+}
+"""For the network's score and for its evidence, as are the weights below. With everyday life at the
+evidence's weight, the score ranks a patient's seconds worse."""
+ADDED = ("tremor", "rocking", "ride", *["dyskinesia"] * 2, *["coughing"] * 3)
+ADDED_WEIGHT = (0.02, 0.18)
+"""Of each second of a rest to which one of those `everyday_signals` is added."""
 
 
 @dataclass(frozen=True)
 class Take:
-    """Counts at 40 Hz, with the frozen share and the weight of each whole second.
+    """Counts at 40 Hz, with the frozen share and the two weights of each whole second.
 
-    `patient` says that the recording has labels of freezing.
+    `kind` is `patient` if the recording has labels of freezing, else `everyday` or `added`.
     """
 
     person: str
     samples: Ints
     frozen: Floats
     weight: Floats
-    patient: bool = True
+    kind: str = "patient"
 
 
 def takes_of(trials: Sequence[Trial], *, augmented: bool, seed: int = 0) -> Iterator[Take]:
@@ -54,12 +63,13 @@ def takes_of(trials: Sequence[Trial], *, augmented: bool, seed: int = 0) -> Iter
         free_s, frozen_s = totals_s[trial.person] + 1
         frozen_weight = min(MOST_FROZEN_WEIGHT, PERSON_FROZEN_S / frozen_s)
         free_weight = min(MOST_FREE_WEIGHT, PERSON_FREE_S / free_s)
-        for counts, frozen in _versions(trial, augmented, seed):
+        for counts, frozen, kind in _versions(trial, augmented, seed):
             share = frozen[: len(frozen) // SECOND * SECOND].reshape(-1, SECOND).mean(axis=1)
-            weight = share * frozen_weight + (1 - share) * free_weight
-            weight *= SET_WEIGHTS.get(trial.dataset, 1)
-            samples = ints(to_counts(counts / COUNTS_PER_G))
-            yield Take(trial.person, samples, share, weight, "freeze" in trial.labels)
+            own = share * frozen_weight + (1 - share) * free_weight
+            weight = np.outer(own, SET_WEIGHTS.get(trial.dataset, (1, 1)))
+            if kind == "added":
+                weight[:] = ADDED_WEIGHT
+            yield Take(trial.person, ints(to_counts(counts / COUNTS_PER_G)), share, weight, kind)
 
 
 def frozen_mask(trial: Trial) -> Mask:
@@ -79,19 +89,19 @@ def _plain_model() -> Model:
     return replace(load_model(), freezing=None)
 
 
-def _versions(trial: Trial, augmented: bool, seed: int) -> Iterator[tuple[Floats, Floats]]:
+def _versions(trial: Trial, augmented: bool, seed: int) -> Iterator[tuple[Floats, Floats, str]]:
     if len(trial.acc_g) < SHORTEST_S * trial.rate_hz:
         return
     counts, frozen = at_40_hz(trial, frozen_mask(trial).astype(float))
-    yield counts, frozen
+    kind = "patient" if "freeze" in trial.labels else "everyday"
+    yield counts, frozen, kind
     if not augmented:
         return
     rng = np.random.default_rng([seed, zlib.crc32(trial.name.encode())])
-    patient = "freeze" in trial.labels
-    for _ in range(VARIED_COPIES if patient else 0):
-        yield augment.varied(counts, frozen, rng)
-    yield augment.varied(counts, frozen, rng, *WIDE_PACE_AND_VIGOUR)
+    for _ in range(VARIED_COPIES if kind == "patient" else 1):
+        yield *augment.varied(counts, frozen, rng), kind
+    yield *augment.varied(counts, frozen, rng, *WIDE_PACE_AND_VIGOUR), kind
     # Only a set that has no freezes to label: at rest, a patient might be frozen.
-    if not patient and augment.at_rest(counts).mean() > 0.8:
-        for _ in range(DISTURBED_COPIES):
-            yield augment.disturbed(counts, augment.DISTURBANCES, rng), frozen
+    if kind == "everyday" and augment.at_rest(counts).mean() > 0.8:
+        for added in ADDED:
+            yield augment.disturbed(counts, [added], rng), frozen, "added"

@@ -22,11 +22,11 @@ STILL_VARIANCE = round((0.015 * 8192) ** 2)
 EFFORT_Q8 = round(256 * np.log2(2 * (0.025 * 8192 / 8) ** 2))
 """The band power of a vertical sine of 25 mg."""
 EFFORT_S = 7
-ONSET_Q8, RELEASE_Q8 = 96, -192
-CONTEXT = FreezeContext(sure_q8=40 * 256, walk_s=10, memory_s=OLDER + RECENT)
-QUIET_Q8, QUIET_WEIGHT = 10 * 256, 0.05
-"""Below this vertical band power, everyday life counts little. A motionless freeze looks just like
-fidgeting, and it is left to the context to tell them apart."""
+ONSET_Q8, RELEASE_Q8 = -128, -288
+CONTEXT = FreezeContext(least_q8=2 * 256, sure_q8=60 * 256, walk_s=10, memory_s=OLDER + RECENT)
+QUIET_Q8, QUIET_WEIGHTS = 10 * 256, {"everyday": (0.05, 0.5), "added": (0.05, 1)}
+"""Below this vertical band power, everyday life counts little for the score. A motionless freeze
+looks much like fidgeting, and it is left to the evidence and the context to tell them apart."""
 LEAST_S = 30
 LEAST_STEPS, MOST_STEPS, SECONDS_PER_STEP = 500, 5000, 20
 BASELINE_C = 1.0
@@ -44,9 +44,10 @@ def network_examples(takes: Iterable[Take]) -> list[Example]:
     examples = []
     for take in takes:
         features, moving = freezing_features.features_of(take.samples, STILL_VARIANCE)
-        if not take.patient:
+        if take.kind in QUIET_WEIGHTS:
             lively = np.convolve(features[:, 1:9].max(axis=1) > QUIET_Q8, np.ones(3), "same") > 1
-            take = replace(take, weight=take.weight * np.where(lively, 1, QUIET_WEIGHT))
+            factors = np.where(lively[:, None], 1, QUIET_WEIGHTS[take.kind])
+            take = replace(take, weight=take.weight * factors)
         examples.append(_example(take, features, moving))
     return examples
 
@@ -73,7 +74,7 @@ def fit_baseline(examples: Sequence[Example], c: float = BASELINE_C) -> Freezing
     frozen = np.concatenate([run.target for run in runs]) > 0.5
     scaler = StandardScaler().fit(features)
     svc = LinearSVC(C=c, dual=False)
-    svc.fit(scaler.transform(features), frozen, np.concatenate([run.weight for run in runs]))
+    svc.fit(scaler.transform(features), frozen, np.concatenate([run.weight[:, 0] for run in runs]))
     return FreezingModel(quantise(FloatSvm.from_sklearn(svc, scaler)))
 
 

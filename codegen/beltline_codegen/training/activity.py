@@ -23,6 +23,7 @@ PUBLIC_SETS = ("tdcsfog", "daphnet", "dsads", "sisfall", "casale")
 TASK = float_network.Task(lookahead=0, input_noise=0.2, spliced=0.2)
 LEAST_STEPS, MOST_STEPS, WINDOWS_PER_STEP = 500, 5000, 20
 SLOW_Q8 = 0
+CLEAR_Q8 = 640
 FIRM_STRIDES = 8
 
 
@@ -54,7 +55,7 @@ def fit(examples: Sequence[Example], seed: int = 0) -> ActivityModel:
     series = float_network.series_of(runs_of(examples), TASK)
     steps = min(max(len(series.moving) // WINDOWS_PER_STEP, LEAST_STEPS), MOST_STEPS)
     network = float_network.quantise(float_network.fit(series, seed, steps, TASK), series)
-    return ActivityModel(network, STILL_Q16, SLOW_Q8, FIRM_STRIDES)
+    return ActivityModel(network, STILL_Q16, SLOW_Q8, CLEAR_Q8, FIRM_STRIDES)
 
 
 def _counts(examples: Sequence[Example]) -> dict[str, int]:

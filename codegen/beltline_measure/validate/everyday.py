@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from beltline.engine import core
-from beltline.engine.events import ACTIVITIES, YES, Events
+from beltline.engine.events import ACTIVITIES, POSTURES, YES, Events
 from beltline.engine.operations import steady
 from beltline_codegen.datasets import MissingDataError, Trial
 from beltline_measure.figures import Figure, Finding, Table
@@ -100,7 +100,7 @@ def _cough_in_bed(data: Data) -> Figure:
             minute = round(60 * trial.rate_hz)
             parts = [np.resize(part.acc_g, (2 * minute, 3)) for part in (walk, trial)]
             minutes = core.run(steady(np.vstack(parts), trial.rate_hz), data.model)["minutes"]
-            rows.append((trial.person, minutes["posture"][3] != 1))
+            rows.append((trial.person, POSTURES[minutes["posture"][3]] != "lying", 1))
     value, interval = ratio(rows)
     return Figure(
         "cough_in_bed", "coughing in bed: not called lying", value, ".1%", interval=interval

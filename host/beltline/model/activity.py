@@ -13,7 +13,12 @@ from beltline.util.cstruct import Struct
 CLASSES = ("other", "running", "cycling", "vehicle", "walking")
 """The network's outputs."""
 
-_RANGES = {"still_q16": (0, 2**32 - 1), "slow_q8": (-(2**15), 2**15 - 1), "firm_strides": (0, 127)}
+_RANGES = {
+    "still_q16": (0, 2**32 - 1),
+    "slow_q8": (-(2**15), 2**15 - 1),
+    "clear_q8": (0, 2**15 - 1),
+    "firm_strides": (0, 127),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +28,7 @@ class ActivityModel:
     network: Network
     still_q16: int
     slow_q8: int
+    clear_q8: int
     firm_strides: int
 
     def __post_init__(self) -> None:

@@ -26,11 +26,13 @@ _RANGES = {
 class FreezeContext:
     """The values of `bl_freeze_context_model`, which firmware/core/freeze_context.h explains."""
 
+    least_q8: int
     sure_q8: int
     walk_s: int
     memory_s: int
 
     def __post_init__(self) -> None:
+        check_range("least_q8", self.least_q8, 0, 2**30)
         check_range("sure_q8", self.sure_q8, 0, 2**30)
         check_range("walk_s", self.walk_s, 1, 2**16 - 1)
         check_range("memory_s", self.memory_s, RECENT, 255)
@@ -40,8 +42,8 @@ class FreezeContext:
 class FreezingModel:
     """A network, or an SVM on the paper's features, and the rules that make scores into episodes.
 
-    The SVM has neither the stillness gate nor the effort gate. Without a `context`, every episode
-    is a freeze.
+    The SVM has neither the stillness gate nor the effort gate. A `context` needs a network with
+    a second output, its evidence. Without one, every episode is a freeze.
     """
 
     classifier: Network | Svm
@@ -58,7 +60,10 @@ class FreezingModel:
         if self.release_q8 > self.onset_q8:
             raise BeltlineError("the freezing detector's release_q8 is above its onset_q8")
         if isinstance(self.classifier, Network):
-            self.classifier.check_outputs(1)
+            has_evidence = len(self.classifier.output.biases) > 1
+            self.classifier.check_outputs(2 if self.context or has_evidence else 1)
+        elif self.context:
+            raise BeltlineError("the freezing baseline takes no context: set it to null")
         if isinstance(self.classifier, Svm) and self.classifier.features != BASELINE_FEATURES:
             raise BeltlineError(f"the freezing baseline should take {BASELINE_FEATURES} features")
 

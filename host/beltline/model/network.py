@@ -27,7 +27,7 @@ SHAPES = {
     "hidden": (HIDDEN, (1 + RECENT) * EMBEDDING),
     "output": (1, HIDDEN),
 }
-"""Each layer's outputs and inputs. The activity network has more outputs in its last."""
+"""Each layer's outputs and inputs. The last has as many outputs as its stage needs."""
 
 
 @dataclass(frozen=True, eq=False)

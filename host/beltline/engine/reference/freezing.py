@@ -18,7 +18,12 @@ Mask = NDArray[np.bool_]
 
 def run(model: FreezingModel, samples: Ints, first_ns: int) -> tuple[Events, Ints]:
     """The events of (n, 3) samples at 40 Hz, and the sample whose arrival reports each onset."""
-    scores, gate_open, lookahead = _judge(model, samples)
+    return with_evidence(model, samples, first_ns)[:2]
+
+
+def with_evidence(model: FreezingModel, samples: Ints, first_ns: int) -> tuple[Events, Ints, Ints]:
+    """The same as `run`, and each second's evidence for `freeze_context`."""
+    scores, evidence_q8, gate_open, lookahead = _judge(model, samples)
     starts, ends = episodes(scores, gate_open, model.onset_q8, model.release_q8)
     highest = ints([scores[start:end].max() for start, end in zip(starts, ends, strict=True)])
     every = np.arange(-(-len(samples) // SECOND))
@@ -34,7 +39,7 @@ def run(model: FreezingModel, samples: Ints, first_ns: int) -> tuple[Events, Int
         "freeze_onsets": spans(starts, starts + 1, scores[starts]),
         "freezes": spans(starts, ends, highest),
     }
-    return found, (starts + 1 + lookahead) * SECOND - 1
+    return found, (starts + 1 + lookahead) * SECOND - 1, evidence_q8
 
 
 def episodes(scores: Ints, gate_open: Mask, onset_q8: int, release_q8: int) -> tuple[Ints, Ints]:
@@ -46,21 +51,21 @@ def episodes(scores: Ints, gate_open: Mask, onset_q8: int, release_q8: int) -> t
     return starts, ends
 
 
-def _judge(model: FreezingModel, samples: Ints) -> tuple[Ints, Mask, int]:
-    """Each second's score, whether an episode may begin in it, and how late it is judged."""
+def _judge(model: FreezingModel, samples: Ints) -> tuple[Ints, Ints, Mask, int]:
+    """Each second's score and evidence, whether an episode may begin in it, and the delay."""
     if len(samples) < SECOND:
-        return ints([]), np.zeros(0, dtype=bool), 0
+        return ints([]), ints([]), np.zeros(0, dtype=bool), 0
     if not isinstance(model.classifier, Network):
         scores_q12 = svm.decide(model.classifier, freezing_baseline.features_of(samples))
         in_time = np.arange(len(scores_q12)) < len(scores_q12) - freezing_baseline.LOOKAHEAD
-        return sat16(scores_q12 >> 4), in_time, freezing_baseline.LOOKAHEAD
+        return sat16(scores_q12 >> 4), ints([]), in_time, freezing_baseline.LOOKAHEAD
     features, moving = freezing_features.features_of(samples, model.still_variance)
-    verdicts = network.scores_q8(model.classifier, features, moving)
+    outputs_q8 = network.outputs_q8(model.classifier, features, moving, LOOKAHEAD)
     memory_s = model.context.memory_s if model.context else RECENT
     moved = _lately(np.pad(moving, (0, LOOKAHEAD), mode="edge"), memory_s)[LOOKAHEAD:]
     effort = moving & (freezing_features.effort_q8(features) >= model.effort_q8)
     tried = np.pad(_lately(effort, model.effort_s), (0, LOOKAHEAD))[LOOKAHEAD:]
-    return _blended(verdicts, moved), tried, LOOKAHEAD
+    return _blended(outputs_q8[:, 0], moved), outputs_q8[:, -1] * moved, tried, LOOKAHEAD
 
 
 def _blended(verdicts_q8: Ints, moved: Mask) -> Ints:

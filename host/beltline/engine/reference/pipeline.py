@@ -89,10 +89,10 @@ def _measure(run: Run, model: Model, count: Count) -> Found:
         batches.append(batch)
         yield "spectra", spectra
     windows = np.concatenate(batches)
-    named, slow = activity.judge(model.activity, windows, np.concatenate(features))
+    activities = activity.judge(model.activity, windows, np.concatenate(features))
     count(
         firsts[1:] + HOP - 1,
-        activity_windows=named[:, None] == np.arange(len(events.ACTIVITIES)),
+        activity_windows=activities.named[:, None] == np.arange(len(events.ACTIVITIES)),
         judged_windows=windows["dyskinesia"] != events.UNKNOWN,
         dyskinetic_windows=windows["dyskinesia"] == events.YES,
         posture_changes=posture.changes(windows, model.thresholds),
@@ -100,8 +100,7 @@ def _measure(run: Run, model: Model, count: Count) -> Found:
     yield "windows", windows
     yield from falls.run(model.falls, run, windows).items()
 
-    walks = list(steps.walks(contacts.find(run.samples, windows, slow)))
-    wearer = freeze_context.wearer_of(len(run.samples), windows, named, walks)
+    wearer = freeze_context.wearer_of(len(run.samples), windows, activities)
     episodes, announced = _freezing(run, model, wearer)
     yield from episodes.items()
     count(announced, freezes=1)
@@ -111,7 +110,7 @@ def _measure(run: Run, model: Model, count: Count) -> Found:
     frozen_s = frozen_s * (counted == frozen.settled_at(np.arange(len(frozen_s))))
 
     reported = [np.zeros((0, 4), np.int64)]
-    for walk in walks:
+    for walk in steps.walks(contacts.find(run.samples, windows, activities.slow)):
         yield from _steps(run, walk, count)
         kept, rows = _strides(run, walk, frozen_s, count)
         reported.append(rows)
@@ -154,10 +153,10 @@ def _freezing(run: Run, model: Model, wearer: freeze_context.Wearer) -> tuple[Ev
     """The scores and freezes, and the sample whose arrival reports each freeze."""
     if model.freezing is None:
         return {"freezes": np.zeros(0, events.SPAN)}, ints([])
-    found, reported = freezing.run(model.freezing, run.samples, run.first_ns)
+    found, reported, evidence_q8 = freezing.with_evidence(model.freezing, run.samples, run.first_ns)
     if model.freezing.context is None:
         return found, reported
-    return freeze_context.confirmed(model.freezing.context, found, reported, wearer)
+    return freeze_context.confirmed(model.freezing.context, found, reported, evidence_q8, wearer)
 
 
 def _spans(run: Run, first: Ints, end: Ints, value: Ints) -> Records:

@@ -45,14 +45,18 @@ def test_the_minute_counts_the_episode_and_its_seconds(frozen_walk):
 def test_frozen_time_adds_no_strides():
     noon = synthetic.wearer.DEFAULT_START.replace(hour=12)
     walks = synthetic.patient(days=0.01, rate_hz=40, start=noon).recording
-    always = with_rules(onset_q8=-LIMIT - 1, release_q8=-LIMIT - 1)
+    always = with_rules(onset_q8=-LIMIT - 1, release_q8=-LIMIT - 1, context=None)
     assert len(beltline.analyze(walks).strides) > 20
     assert beltline.analyze(walks, model=always).strides.empty
 
 
-def test_an_onset_is_reported_within_three_seconds_of_the_episodes_start(frozen_walk):
-    start_s = core.run(steady(frozen_walk, 40))["freezes"]["start_ns"][0] // 10**9
-    onsets = core.run(steady(frozen_walk[: 40 * (start_s + 3)], 40))["freeze_onsets"]
+@pytest.mark.parametrize(("rules", "delay_s"), [({"context": None}, 3), ({}, 5)])
+def test_an_onset_is_reported_in_three_seconds_or_once_there_is_evidence(
+    frozen_walk, rules, delay_s
+):
+    model = with_rules(**rules)
+    start_s = core.run(steady(frozen_walk, 40), model)["freezes"]["start_ns"][0] // 10**9
+    onsets = core.run(steady(frozen_walk[: 40 * (start_s + delay_s)], 40), model)["freeze_onsets"]
     assert onsets["start_ns"].tolist() == [start_s * 10**9]
 
 
