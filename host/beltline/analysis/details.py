@@ -24,6 +24,12 @@ _SHORT_KINDS = ("minutes", "gait", "freezes", "falls")
 _MOST_BYTES_IN_MEMORY = 1 << 20
 
 
+def _scratch_file(folder: Path | None) -> IO[bytes]:
+    if folder is None:
+        return BytesIO()
+    return SpooledTemporaryFile(_MOST_BYTES_IN_MEMORY, dir=str(folder))
+
+
 class Details:
     """Keeps one recording's events until its minutes are known, and then makes the long tables.
 
@@ -37,10 +43,7 @@ class Details:
     def __init__(self, folder: Path | None = None) -> None:
         self.more_rows: dict[str, Iterator[pd.DataFrame]] = {}
         self._in_blocks = folder is not None
-        self._files: dict[str, IO[bytes]] = {
-            kind: SpooledTemporaryFile(_MOST_BYTES_IN_MEMORY, dir=folder) if folder else BytesIO()  # noqa: SIM115
-            for kind in _LONG_KINDS
-        }
+        self._files = {kind: _scratch_file(folder) for kind in _LONG_KINDS}
 
     def close(self) -> None:
         """Delete the files."""
