@@ -54,6 +54,7 @@ BL_NOINLINE void smooth_signal(int32_t smooth[BL_WINDOW + 3], const int16_t *x,
     } else {
         bl_triple_cumulative_sum(totals, x, BL_HISTORY_ROW, up_q14);
     }
+#pragma GCC unroll 4
     for (uint32_t *at = totals; at < totals + BL_WINDOW - 2 * SMOOTHING_DELAY; at++) {
         *at = at[19] - at[14] + 2U * (at[7] - at[12]) + at[5] - at[0];
     }
@@ -72,6 +73,7 @@ static bool is_peak(const int32_t *at, int32_t distance) {
 /* How far the signal rose to this peak; 0 if under the absolute or the relative limit. */
 BL_NOINLINE int32_t rise_to(const int32_t *at, int32_t least_rise) {
     int32_t least = *at;
+#pragma GCC unroll 14
     for (int32_t n = -RISE_SPAN; n < 0; n++) {
         least = at[n] < least ? at[n] : least;
     }
@@ -80,6 +82,7 @@ BL_NOINLINE int32_t rise_to(const int32_t *at, int32_t least_rise) {
         return 0;
     }
     int32_t most = *at;
+#pragma GCC unroll 4
     for (int32_t n = -RANGE_SPAN; n <= RANGE_SPAN; n++) {
         least = at[n] < least ? at[n] : least;
         most = at[n] > most ? at[n] : most;
@@ -92,11 +95,13 @@ BL_NOINLINE int32_t rise_to(const int32_t *at, int32_t least_rise) {
  * slope. */
 static int32_t slope_centroid(const int16_t *peak, const int16_t up_q14[3]) {
     int32_t v[SLOPE_SPAN + 4];
+#pragma GCC unroll 9
     for (int32_t n = 0; n < SLOPE_SPAN + 4; n++) {
         v[n] = bl_component(peak + n - SLOPE_SPAN - 1, BL_HISTORY_ROW, up_q14);
     }
     int32_t total = 0;
     int32_t moment = 0;
+#pragma GCC unroll 6
     for (int32_t n = 0; n <= SLOPE_SPAN; n++) {
         const int32_t slope = bl_clamp(v[n + 3] + v[n + 2] - v[n + 1] - v[n], 0, MAX_SLOPE);
         const int32_t weight = slope * slope / 4 + 1; /* at most 2^26 */

@@ -8,6 +8,7 @@
 #include "walking.h"
 
 #define END_OF_TIME_NS (BL_MINUTE_NS << 26U)
+#define SAMPLES_FOR_A_RATE 500U /* a stamp may err by a sample, which is then 0.2% */
 
 static void emit(const bl_core *core, bl_event_kind kind, const void *event, uint32_t size) {
     core->sink.emit(core->sink.context, kind, event, size);
@@ -301,5 +302,5 @@ void bl_core_finish(bl_core *core) {
 }
 
 uint32_t bl_core_period_ns(const bl_core *core) {
-    return core->pace.measured_ns;
+    return core->pace.samples < SAMPLES_FOR_A_RATE ? core->pace.nominal_ns : core->pace.measured_ns;
 }

@@ -73,7 +73,7 @@ void bl_core_stop(bl_core *core);
 /* Ends the run, and reports the open minute and period. */
 void bl_core_finish(bl_core *core);
 
-/* The sample period as measured against the stamps. */
+/* The sample period as measured against the stamps; the nominal one early in a run. */
 uint32_t bl_core_period_ns(const bl_core *core);
 
 #endif

@@ -1,5 +1,7 @@
 #include "impacts.h"
 
+#include "simd.h"
+
 /* In samples, from the peak. */
 #define LEAST_BEFORE 40 /* of the run, or the posture before is not known */
 #define PEAK_BEFORE 20
@@ -57,9 +59,17 @@ static int32_t samples_from(const bl_history *history, int64_t sample) {
 /* Of equal values, the last is the peak. */
 BL_NOINLINE bool is_peak(const int16_t *x, int32_t left) {
     const uint32_t power = power_at(x);
-    for (int32_t n = 1; n <= PEAK_AFTER; n++) {
-        if ((n < left && power_at(x + n) >= power) ||
-            (n <= PEAK_BEFORE && power_at(x - n) > power)) {
+    if (power_at(x - 1) > power) { /* the commonest reason, so it is tried first */
+        return false;
+    }
+    const int16_t *const end = x + bl_clamp(left, 1, PEAK_AFTER + 1);
+    for (const int16_t *later = x + 1; later < end; later++) {
+        if (power_at(later) >= power) {
+            return false;
+        }
+    }
+    for (const int16_t *earlier = x - PEAK_BEFORE; earlier < x; earlier++) {
+        if (power_at(earlier) > power) {
             return false;
         }
     }
@@ -86,7 +96,14 @@ BL_NOINLINE void mean_of(int32_t mean[3], stretch part) {
     for (uint32_t axis = 0; axis < 3U; axis++) {
         const int16_t *const row = part.x + axis * BL_HISTORY_ROW;
         int32_t sum = 0;
-        for (int32_t n = 0; n < part.count; n++) {
+        int32_t n = 0;
+        for (; n + 8 <= part.count; n += 8) {
+#pragma GCC unroll 4
+            for (int32_t i = 0; i < 8; i += 2) {
+                sum = bl_smlad(bl_load_pair(row + n + i), BL_ONES, sum);
+            }
+        }
+        for (; n < part.count; n++) {
             sum += row[n];
         }
         mean[axis] = sum / part.count;

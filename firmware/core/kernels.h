@@ -33,14 +33,18 @@ BL_INLINE int32_t bl_dot(const int16_t *a, const int16_t *b, uint32_t count) {
     return sum;
 }
 
-BL_INLINE void bl_add_eight(const int16_t *taps, const int16_t *x, uint32_t stride,
-                            int32_t sums[3]) {
+/* Where the rows overlap, leaving out `in_order` lets the compiler share their loads. */
+BL_INLINE void bl_add_eight(const int16_t *taps, const int16_t *x, uint32_t stride, int32_t sums[3],
+                            bool in_order) {
 #pragma GCC unroll 4
     for (uint32_t i = 0; i < 8U; i += 2U) {
         const bl_pair two = bl_load_pair(taps + i);
         sums[0] = bl_smlad(two, bl_load_pair(x + i), sums[0]);
         sums[1] = bl_smlad(two, bl_load_pair(x + stride + i), sums[1]);
         sums[2] = bl_smlad(two, bl_load_pair(x + 2U * stride + i), sums[2]);
+        if (in_order) {
+            bl_in_order();
+        }
     }
 }
 
@@ -50,7 +54,7 @@ BL_INLINE void bl_dot3(const int16_t *taps, const int16_t *x, uint32_t stride, u
     const int16_t *const end = taps + count;
     sums[0] = sums[1] = sums[2] = 0;
     do {
-        bl_add_eight(taps, x, stride, sums);
+        bl_add_eight(taps, x, stride, sums, false);
         taps += 8;
         x += 8;
     } while (taps < end);
@@ -61,10 +65,10 @@ BL_INLINE void bl_filter3(const int16_t *taps, const int16_t *x, uint32_t stride
                           uint32_t bits, int32_t out[3]) {
     const int32_t half = (int32_t)(1U << (bits - 1U));
     int32_t sums[3] = {half, half, half};
-    bl_add_eight(taps, x, stride, sums);
-    bl_add_eight(taps + 8, x + 8, stride, sums);
+    bl_add_eight(taps, x, stride, sums, true);
+    bl_add_eight(taps + 8, x + 8, stride, sums, true);
     for (uint32_t i = 16; i < count; i += 8U) {
-        bl_add_eight(taps + i, x + i, stride, sums);
+        bl_add_eight(taps + i, x + i, stride, sums, true);
     }
 #pragma GCC unroll 3
     for (uint32_t axis = 0; axis < 3U; axis++) {
@@ -224,8 +228,12 @@ BL_INLINE void bl_triple_cumulative_sum(uint32_t totals[BL_WINDOW + 3], const in
 /* Bin k of a discrete Fourier transform of any length: the sums of each axis with the cosines and
  * with the sines. `circle_q15` repeats for (BL_GROUP - 1) * k entries past `length`. */
 /* NOLINTBEGIN(clang-analyzer-core.CallAndMessage): it cannot follow how far the circle is filled */
-BL_NOINLINE void bl_dft_bin(int32_t sums[2][3], const bl_group *samples, const bl_pair *circle_q15,
-                            size_t length, size_t k) {
+BL_INLINE void bl_dft_bin(int32_t sums[2][3], const bl_group *samples, const bl_pair *circle_q15,
+                          size_t length, size_t k) {
+    if (BL_CORTEX_LOOPS) {
+        bl_cortex_dft_bin(sums, samples, circle_q15, (bl_pair)(length | k << 16U));
+        return;
+    }
     const bl_group *const end = samples + (length + BL_GROUP - 1U) / BL_GROUP;
     int32_t parts[2][3] = {{0, 0, 0}, {0, 0, 0}};
     const bl_pair *tap = circle_q15;
@@ -239,7 +247,6 @@ BL_NOINLINE void bl_dft_bin(int32_t sums[2][3], const bl_group *samples, const b
                 const bl_pair two = bl_load_pair(&samples->axes[axis][n]);
                 parts[0][axis] = bl_smlad(two, cosines, parts[0][axis]);
                 parts[1][axis] = bl_smlad(two, sines, parts[1][axis]);
-                bl_in_order();
             }
         }
         tap -= tap >= circle_q15 + length ? length : 0U;

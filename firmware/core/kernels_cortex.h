@@ -1,4 +1,4 @@
-/* The transform's busiest loops in Cortex-M4 assembly, because neither compiler loads and stores
+/* The transforms' busiest loops in Cortex-M4 assembly, because neither compiler loads and stores
  * several registers at once. Each gives the same bits as the C beside its call, which runs instead
  * wherever BL_CORTEX_LOOPS is 0.
  */
@@ -95,6 +95,28 @@ BL_ROUTINE bl_cortex_amplitudes(uint32_t *to_q10 BL_UNUSED, const void *bins BL_
         BL_ROOT("r6") "mla r4, r6, r8, r4\n"
         "add r7, r7, r4, lsr #4\n str r7, [r0, #4]!\n"
         ".endr\n cmp r0, lr\n bne 1b\n");
+}
+
+/* Two samples of each axis, at `at` bytes into the group, against their two taps. */
+#define BL_TWO_TAPS(at) \
+    "ldr r10, [r2]\n ldr r12, [r2, r0]\n add r2, r2, r0, lsl #1\n" \
+    "pkhtb r11, r12, r10, asr #16\n pkhbt r10, r10, r12, lsl #16\n" \
+    "ldr r12, [r1, #" at " + 8]\n smlad r5, r12, r10, r5\n smlad r8, r12, r11, r8\n" \
+    "ldr r12, [r1, #" at " + 16]\n smlad r6, r12, r10, r6\n smlad r9, r12, r11, r9\n"
+
+/* bl_dft_bin. The length is the low half of `length_and_k`. */
+BL_ROUTINE bl_cortex_dft_bin(void *sums BL_UNUSED, const void *samples BL_UNUSED,
+                             const bl_pair *circle BL_UNUSED, bl_pair length_and_k BL_UNUSED) {
+    BL_ASSEMBLY(
+        "uxth r4, r3\n lsls r5, r4, #2\n push {r0, r5}\n lsrs r0, r3, #16\n lsls r0, #2\n"
+        "adds r3, r2, r5\n adds r4, #3\n lsr lr, r4, #2\n" /* the circle's end, and the groups */
+        "movs r4, #0\n movs r5, #0\n movs r6, #0\n movs r7, #0\n mov r8, r4\n mov r9, r4\n"
+        "1:\n"
+        BL_TWO_TAPS("0") "ldr r12, [r1]\n smlad r4, r12, r10, r4\n smlad r7, r12, r11, r7\n"
+        BL_TWO_TAPS("4") "ldr r12, [r1, #4]\n smlad r4, r12, r10, r4\n smlad r7, r12, r11, r7\n"
+        "adds r1, #24\n cmp r2, r3\n blo 2f\n ldr r12, [sp, #4]\n sub r2, r12\n"
+        "2: subs lr, #1\n bne 1b\n"
+        "pop {r0, r1}\n stm r0, {r4-r9}\n");
 }
 
 /* clang-format on */

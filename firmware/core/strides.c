@@ -8,10 +8,11 @@
 
 _Static_assert(BL_LONGEST_STRIDE % BL_GROUP == 0, "the last group fits");
 
-/* The cosine of a turn in q16. */
-static int32_t cosine_q14(uint32_t turn_q16) {
-    const int16_t *const near = &bl_cosine_q14[(turn_q16 >> 9U) & 127U];
-    return near[0] + bl_round_shift((near[1] - near[0]) * (int32_t)(turn_q16 & 511U), 9);
+/* The cosine of a turn in q16, interpolated in the table. */
+BL_INLINE int32_t cosine_q14(uint32_t turn_q16) {
+    const uint32_t part = turn_q16 & 511U;
+    const bl_pair near = bl_load_pair(&bl_cosine_q14[(turn_q16 >> 9U) & 127U]);
+    return bl_shift(bl_smlad(near, (512U - part) | part << 16U, 256), 9);
 }
 
 /* Rounded taps do not quite add up to zero, and so let some gravity through. Bin k visits the same

@@ -70,8 +70,13 @@ bl_stc3115_status bl_stc3115_read(bl_stc3115_reading *reading) {
         static const uint8_t reset = CONTROL_POWER_ON;
         return bl_gauge_bus_write(CONTROL, &reset, 1) ? BL_STC3115_STARTING : BL_STC3115_NO_ANSWER;
     }
-    if (!(registers[MODE] & MODE_RUN) || (registers[CONTROL] & CONTROL_POWER_ON)) {
+    if (registers[CONTROL] & CONTROL_POWER_ON) {
         return start() ? BL_STC3115_STARTING : BL_STC3115_NO_ANSWER;
+    }
+    if (!(registers[MODE] & MODE_RUN)) { /* standby keeps the cell's model and the estimate */
+        static const uint8_t resume[] = {MODE_VOLTAGE_ONLY | MODE_RUN, CONTROL_RESTART};
+        return bl_gauge_bus_write(MODE, resume, sizeof resume) ? BL_STC3115_STARTING
+                                                               : BL_STC3115_NO_ANSWER;
     }
     uint32_t steps = bl_le16(registers + VOLTAGE) & 0x0FFFU; /* of 2.2 mV */
     if (steps == 0 || bl_le16(registers + CONVERSIONS) == 0) {

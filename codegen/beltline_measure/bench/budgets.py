@@ -7,4 +7,4 @@ WINDOW = 9_800
 PER_S = {"walking": 50_000, "freezing": 50_000, "rest": 25_000}
 PER_S_RAW_CAPTURE = 80_000
 """While walking. It includes polling the card, so it depends on the delays of the card's model."""
-WORST_WAKE_UP = 90_000
+WORST_WAKE_UP = 100_000

@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -82,9 +82,9 @@ class Cost:
 
 def windows_of(signals: Signals, every: int = 4) -> Windows:
     """Windows of each activity, as the core resampled them."""
-    parts = []
+    parts, svm_alone = [], replace(load_model(None), activity=None)
     for signal in map(signals.activity, ACTIVITIES):
-        found = core.run(steady(signal.acc_g, signal.rate_hz, 0), trace=True)
+        found = core.run(steady(signal.acc_g, signal.rate_hz, 0), svm_alone, trace=True)
         hops, windows = found["samples"]["axes"], found["windows"]
         counts = np.concatenate([hops[:-1], hops[1:]], axis=2)
         parts.append((counts, windows["features"], windows["walking"] != 0))
