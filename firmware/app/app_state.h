@@ -67,6 +67,7 @@ typedef struct {
     int64_t next_ns;    /* of the sensor's next sample */
     uint32_t period_ns; /* 0 while the sensor is stopped */
     uint32_t unsaved_minutes;
+    uint8_t state; /* the motor state of the last period */
     bool minute_ended;
     bool running; /* the core is in a run of the sensor's samples */
     bool start_logged;

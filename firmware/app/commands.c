@@ -34,6 +34,7 @@ static uint8_t begin_study(bl_app *app, bl_settings *settings) {
     /* The open minute, downloads and live streams belong to the previous wearer. */
     bl_recorder_reset(app);
     app->recorder.start_logged = false;
+    app->recorder.state = BL_STATE_UNKNOWN;
     app->journal.dropped = 0;
     for (uint32_t link = 0; link < BL_LINKS; link++) {
         app->sessions[link].read_end = 0;
@@ -41,6 +42,9 @@ static uint8_t begin_study(bl_app *app, bl_settings *settings) {
     }
     bl_guard_study_changed(app);
     (void)bl_journal_event(app, BL_LOG_STUDY, 0, 0, app->model->hash);
+    if (bl_recorder_by_paper(app)) {
+        bl_recorder_method_changed(app);
+    }
     bl_card_set_up(app, false);
     return 0;
 }
@@ -84,8 +88,12 @@ uint8_t bl_command_set_up(bl_app *app, const bl_set_up_message *message) {
     }
     uint8_t former_zone[sizeof settings.zone];
     bl_copy_bytes(former_zone, app->store.settings.zone, sizeof former_zone);
+    const bool was_by_paper = bl_recorder_by_paper(app);
     const uint8_t error = save(app, &settings);
     log_former_zone(app, former_zone);
+    if (bl_recorder_by_paper(app) != was_by_paper) {
+        bl_recorder_method_changed(app);
+    }
     app->core.tuning.set_q8 = app->store.settings.tuning.set_q8;
     bl_card_set_up(app, true);
     return error;

@@ -64,6 +64,10 @@ bool bl_journal_event(bl_app *app, uint8_t what, uint32_t value, uint32_t detail
     return bl_journal_add(app, BL_RECORD_EVENT, &bl_event_layout, &event);
 }
 
+void bl_journal_announce(bl_app *app, uint8_t kind, const bl_layout *layout, const void *body) {
+    (void)publish(app, kind, layout, body, false);
+}
+
 void bl_journal_resume(bl_app *app) {
     if (app->journal.dropped > 0 && !bl_journal_is_full(app)) {
         (void)bl_journal_event(app, BL_LOG_STORE_RESUMED, app->journal.dropped, 0, 0);

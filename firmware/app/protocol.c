@@ -59,6 +59,7 @@ static void send_info(bl_app *app, bl_link link, uint16_t tag) {
         .threshold_q8 = threshold.value_q8,
         .threshold_rule = (uint8_t)threshold.rule,
         .options = settings->options,
+        .state = app->recorder.state,
         .card = app->card,
         .full = full,
         .has_passkey = settings->passkey != BL_NO_PASSKEY,

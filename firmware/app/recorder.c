@@ -7,6 +7,8 @@
 #include <stddef.h>
 
 #define SAVE_EVERY_MINUTES 10U
+#define PERIOD_MINUTES 10U
+#define PERIOD_MS 600000U
 
 /* Returns the record's number, BL_MINUTE_HELD or BL_MINUTE_DROPPED. */
 static uint32_t store_minute(bl_app *app, const bl_minute *minute) {
@@ -15,6 +17,41 @@ static uint32_t store_minute(bl_app *app, const bl_minute *minute) {
     }
     const bool stored = bl_journal_add(app, BL_RECORD_MINUTE, &bl_minute_layout, minute);
     return stored ? app->store.diary.end - 1U : BL_MINUTE_DROPPED;
+}
+
+bool bl_recorder_by_paper(const bl_app *app) {
+    const bl_settings *settings = &app->store.settings;
+    return (settings->options & (uint32_t)BL_OPTION_PAPER) != 0U || settings->tuning.set_q8 != 0;
+}
+
+void bl_recorder_method_changed(bl_app *app) {
+    const uint64_t now_ms = bl_journal_now_ms(app);
+    const bl_motor_state record = {.time_ms = now_ms,
+                                   .period = (uint32_t)(now_ms / PERIOD_MS) * PERIOD_MINUTES,
+                                   .paper = bl_recorder_by_paper(app)};
+    app->recorder.state = BL_STATE_UNKNOWN;
+    (void)bl_journal_add(app, BL_RECORD_MOTOR_STATE, &bl_motor_state_layout, &record);
+}
+
+static uint8_t as_stored(uint8_t state) {
+    return state == BL_NOT_WORN ? (uint8_t)BL_STATE_UNKNOWN : state;
+}
+
+/* Listeners hear of every worn period. To save room, the diary gets only the changes. */
+static void note_period(bl_app *app, const bl_period *period) {
+    const bool paper = bl_recorder_by_paper(app);
+    const uint8_t state = paper ? period->state : period->gait_state;
+    const bl_motor_state record = {.time_ms = bl_journal_now_ms(app),
+                                   .period = period->minute,
+                                   .state = as_stored(state),
+                                   .paper = paper,
+                                   .reason = paper ? 0U : period->reason};
+    if (record.state != as_stored(app->recorder.state)) {
+        (void)bl_journal_add(app, BL_RECORD_MOTOR_STATE, &bl_motor_state_layout, &record);
+    } else if (state != BL_NOT_WORN) {
+        bl_journal_announce(app, BL_RECORD_MOTOR_STATE, &bl_motor_state_layout, &record);
+    }
+    app->recorder.state = state;
 }
 
 static void on_event(void *context, bl_event_kind kind, const void *event, uint32_t size) {
@@ -30,6 +67,8 @@ static void on_event(void *context, bl_event_kind kind, const void *event, uint3
         app->recorder.minute_ended = true;
     } else if (kind == BL_EVENT_GAIT) {
         (void)bl_journal_add(app, BL_RECORD_GAIT, &bl_gait_layout, event);
+    } else if (kind == BL_EVENT_PERIOD) {
+        note_period(app, event);
     } else if (kind == BL_EVENT_FREEZE) {
         (void)bl_journal_add(app, BL_RECORD_FREEZE, &bl_freeze_layout, event);
     } else if (kind == BL_EVENT_FALL) {

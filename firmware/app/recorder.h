@@ -17,6 +17,10 @@ void bl_recorder_break(bl_app *app);
 void bl_recorder_close(bl_app *app);
 /* The wearer's tuning as it stands, even in test mode. */
 const bl_tuning *bl_recorder_tuning(const bl_app *app);
+/* Whether the belt's state is by the paper's method: asked for, or implied by a threshold. */
+bool bl_recorder_by_paper(const bl_app *app);
+/* Stores that the method has changed, and that it has given no state yet. */
+void bl_recorder_method_changed(bl_app *app);
 /* Saves the tuning when that is due. */
 void bl_recorder_poll(bl_app *app);
 

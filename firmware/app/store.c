@@ -142,7 +142,7 @@ bool bl_store_holds_unsaved(const bl_store *store) {
         bl_record_head head;
         if (bl_ring_read(&store->diary, number, slot)) {
             bl_decode(&bl_record_head_layout, slot, &head);
-            if (head.kind != BL_RECORD_EVENT) {
+            if (head.kind != BL_RECORD_EVENT && head.kind != BL_RECORD_MOTOR_STATE) {
                 return true;
             }
         }

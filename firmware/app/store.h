@@ -38,7 +38,7 @@ static inline bool bl_store_is_wiping(const bl_store *store) {
 uint32_t bl_store_first(const bl_store *store);
 /* Free slots, the reserved ones included. */
 uint32_t bl_store_room(const bl_store *store);
-/* Whether any record but an event still awaits acknowledgement. */
+/* Whether any record but an event or a motor state still awaits acknowledgement. */
 bool bl_store_holds_unsaved(const bl_store *store);
 
 #endif
