@@ -1,6 +1,6 @@
 #include "bouts.h"
 
-#include "strides.h"
+#include "fixed.h"
 
 /* In samples. */
 #define LONGEST_BREAK (3 * (int32_t)BL_SECOND)

@@ -11,6 +11,8 @@
 
 #include "events.h"
 
+#define BL_EDGE_STRIDES 2U /* dropped at each end of a walk: ON/OFF paper, Eq. 5 */
+
 typedef struct {
     uint32_t strides;
     uint32_t roots; /* of their excursions in micrometres */

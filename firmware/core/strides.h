@@ -12,7 +12,6 @@
 #include "history.h"
 
 #define BL_LONGEST_STRIDE 120
-#define BL_EDGE_STRIDES 2U /* dropped at each end of a walk: ON/OFF paper, Eq. 5 */
 #define BL_HELD_STRIDES 16U
 
 /* Sums over a minute's strides. */

@@ -100,7 +100,7 @@ def test_bad_arguments_get_one_line(capsys, arguments, words):
 
 def test_the_slow_sections_run_only_when_asked_for():
     assert "reading" not in sections.choose()
-    assert sections.choose(["link"], slow=True) == ["link", "reading", "training"]
+    assert sections.choose(["link"], slow=True) == ["link", "reading", "training", "study"]
 
 
 def test_the_streamed_week_is_all_walking(tmp_path):

@@ -99,7 +99,7 @@ def test_a_second_run_redoes_only_what_changed(study):
 
 
 def test_an_interrupted_run_leaves_no_half_written_result(study, tmp_path, monkeypatch):
-    def write_half(result, folder):
+    def write_half(result, folder, **_):
         folder.mkdir(parents=True)
         (folder / "minutes.csv").write_text("start_s\n")
         raise KeyboardInterrupt

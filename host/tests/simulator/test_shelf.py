@@ -109,6 +109,7 @@ def test_a_zone_holds_from_when_it_was_set_and_past_days_keep_their_ids(tmp_path
     simulator = worn(0)
     record(simulator, (1, 20 * 60))
     before = observations(fetched(simulator, tmp_path / "early"))
+    assert len(before) == 2 * 16  # Two days of 16 measures.
     for zone in ("America/Argentina/ComodRivadavia", "Asia/Tokyo"):
         belts.update(simulator.connect(), zone=zone)
         record(simulator, (1, 6 * 60))
@@ -118,7 +119,7 @@ def test_a_zone_holds_from_when_it_was_set_and_past_days_keep_their_ids(tmp_path
             {"time_s": 20 * 3600, "zone": "America/Argentina/ComodRivadavia"},
             {"time_s": 26 * 3600, "zone": "Asia/Tokyo"},
         ]
-        assert [one["fullUrl"] for one in observations(found)[:20]] == [
+        assert [one["fullUrl"] for one in observations(found)[: len(before)]] == [
             one["fullUrl"] for one in before
         ]
 
