@@ -11,7 +11,7 @@ static int32_t classify(bl_activity *activity, const bl_network *network) {
     int32_t scores_q8[BL_ACTIVITY_CLASSES];
     bl_network_scores_q8(network, &activity->memory, scores_q8, BL_ACTIVITY_CLASSES);
     uint8_t best = BL_UNKNOWN;
-    for (uint8_t other = 1; other < WALKING; other++) {
+    for (uint8_t other = 1; other < (uint8_t)WALKING; other++) {
         best = scores_q8[other] > scores_q8[best] ? other : best;
     }
     const int32_t lead_q8 = scores_q8[WALKING] - scores_q8[best];
@@ -57,7 +57,7 @@ void bl_activity_window(bl_activity *activity, const bl_activity_model *model, b
 uint8_t bl_activity_minute(const uint32_t windows[BL_ACTIVITIES]) {
     uint32_t total = windows[BL_UNKNOWN];
     uint8_t most = BL_RUNNING;
-    for (uint8_t named = BL_RUNNING; named < BL_ACTIVITIES; named++) {
+    for (uint8_t named = BL_RUNNING; named < (uint8_t)BL_ACTIVITIES; named++) {
         total += windows[named];
         most = windows[named] > windows[most] ? named : most;
     }

@@ -7,7 +7,6 @@
 
 #include "events.h"
 
-#define BL_SECOND 40     /* samples */
 #define BL_SETTLING_S 4U /* the detector finds a start or an end sooner than this */
 
 typedef struct {

@@ -130,7 +130,8 @@ static int32_t motion_of(stretch part) {
     int32_t mean[3];
     mean_of(mean, part);
     int32_t sum = 0;
-    for (const int16_t *x = part.x; x < part.x + part.count; x++) {
+    for (int32_t n = 0; n < part.count; n++) {
+        const int16_t *const x = part.x + n;
         uint32_t power = 0;
         for (uint32_t axis = 0; axis < 3U; axis++) {
             const int32_t half = (x[axis * BL_HISTORY_ROW] - mean[axis]) / 2;

@@ -34,7 +34,7 @@ def measured(trials: Sequence[Trial], model: Model) -> pd.DataFrame:
     rows = measures.pooled(pd.concat(tables).assign(worn=True), groups, len(trials))
     return rows.assign(
         person=[trial.person for trial in trials],
-        visit=[trial.visit for trial in trials],
+        visit=[trial.visit or "" for trial in trials],
         on=[trial.medication == "on" for trial in trials],
     ).dropna(subset=list(MEASURES))
 

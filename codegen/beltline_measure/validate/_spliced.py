@@ -106,7 +106,7 @@ def spliced(
         if outing_s <= now_s < outing_s + OUTING_S:
             speed, vigour = speed * OUTING_SPEED, vigour * OUTING_VIGOUR
         walks, vigour = (off, vigour * off_vigour) if is_off(now_s) else (on, vigour)
-        walk = walks[rng.integers(len(walks))].played(speed, vigour)
+        walk = walks[int(rng.integers(len(walks)))].played(speed, vigour)
         place = acc_g[round(now_s * RATE_HZ) :][: len(walk)]
         from_edge_s = np.minimum(np.arange(len(place)), np.arange(len(place))[::-1]) / RATE_HZ
         place += np.minimum(from_edge_s / BLEND_S, 1)[:, None] * (walk[: len(place)] - place)

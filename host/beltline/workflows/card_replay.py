@@ -122,7 +122,9 @@ def replayed_minutes(
     for file, block, follows in blocks:
         if not follows or (replay and file.model != replay.model.hash):
             replay = None
-        for kind, body in block.entries if file.model in models else ():
+        if file.model is None or file.model not in models:
+            continue
+        for kind, body in block.entries:
             if kind == "reset":
                 replay = _Replay(models[file.model])
             elif replay and kind != "minute":

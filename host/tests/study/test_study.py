@@ -53,10 +53,8 @@ def test_with_every_mistake_each_minute_reaches_its_wearer_once(tmp_path):
     assert study.refresh(study.load(tmp_path / "study")).result("P2001").about["height_m"] == 1.65
     entries = json.loads((tmp_path / "export" / "fhir.json").read_text())["entry"]
     kinds = [entry["resource"]["resourceType"] for entry in entries]
-    assert (kinds.count("Patient"), kinds.count("Observation")) == (
-        11,
-        11 * 16,
-    )  # 16 measures a day.
+    assert kinds.count("Patient") == 11
+    assert kinds.count("Observation") == 11 * 16  # 16 measures a day.
 
 
 def test_one_belt_failing_stops_no_other_and_the_study_is_a_source(run, tmp_path, monkeypatch):

@@ -77,7 +77,7 @@ def _expected(time_s: Floats, ratios: Floats) -> Floats:
         off = 0.5 + (off - 0.5) * kept
         expected.append(off)
         off = off * odds / (off * odds + 1 - off)
-    return np.clip(expected, 1e-9, 1 - 1e-9)
+    return np.asarray(np.clip(expected, 1e-9, 1 - 1e-9))
 
 
 def off_probability(time_s: Floats, ratios: Floats) -> Floats:

@@ -41,7 +41,8 @@ def pooled(minutes: pd.DataFrame, groups: ArrayLike, count: int) -> pd.DataFrame
     rows = np.where(minutes["worn"].to_numpy(dtype=bool), groups, -1) + 1
 
     def total(values: ArrayLike) -> Floats:
-        return np.bincount(rows, np.nan_to_num(np.asarray(values, dtype=float)), count + 1)[1:]
+        sums = np.bincount(rows, np.nan_to_num(np.asarray(values, dtype=float)), count + 1)
+        return np.asarray(sums[1:], dtype=float)
 
     def mean(values: Floats, strides: str) -> Floats:
         weights = np.where(np.isnan(values), 0, minutes[strides].to_numpy(dtype=float))

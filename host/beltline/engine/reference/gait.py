@@ -18,7 +18,7 @@ MOST_STRIDES = 255
 def _excursion_um(weighted_q4: Ints, lengths: Ints) -> Ints:
     """From peak to peak: harmonic k moves the trunk by 4 |X[k] / N| / (2 pi 40 k / N)²."""
     um = weighted_q4 * lengths**2 * MICROMETRES_Q34 >> 34
-    return np.clip(um, LEAST_EXCURSION_UM, MOST_EXCURSION_UM)
+    return ints(np.clip(um, LEAST_EXCURSION_UM, MOST_EXCURSION_UM))
 
 
 def _similarity_q8(harmonics: Ints) -> Ints:

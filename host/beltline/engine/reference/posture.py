@@ -39,7 +39,7 @@ def uprights(minutes: Records, before: Ints, firm_strides: int = 0) -> Ints:
         if doubtful and judge(known[row, None], known[last, None])[0] == LYING:
             known[row] = 0
         else:
-            last = row
+            last = int(row)
     return ints(known[np.maximum.accumulate(np.arange(len(known)) * known.any(axis=1))[1:]])
 
 
