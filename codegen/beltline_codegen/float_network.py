@@ -49,7 +49,7 @@ class Task:
     """
 
     lookahead: int = LOOKAHEAD
-    input_noise: float = 0.3
+    input_noise: float = 0.45
     spliced: float = 0.4
 
 

@@ -181,7 +181,7 @@ def test_agreement_is_that_of_shrout_and_fleiss_example():
 def test_validation_scores_only_locked_people_and_fits_only_on_the_others(tmp_path, monkeypatch):
     sets = {
         name: [replace(session(0), dataset=name, person=f"{name}/{i}") for i in range(10)]
-        for name in section.PUBLIC_SETS
+        for name in section.TARGETS
     }
     fitted_on, scored, judge = [], set(), scoring.judge
 
@@ -193,7 +193,6 @@ def test_validation_scores_only_locked_people_and_fits_only_on_the_others(tmp_pa
         scored.add(trial.person)
         return judge(trial, model)
 
-    monkeypatch.setattr(fitting, "fit_network", fit)
     monkeypatch.setattr(fitting, "fit_baseline", fit)
     monkeypatch.setattr(scoring, "judge", noting)
     monkeypatch.setattr("beltline_measure.validate._intervals.RESAMPLES", 2)

@@ -25,7 +25,6 @@ PERSON_FROZEN_S, PERSON_FREE_S = 400, 600
 """What one person's frozen and free time count as, however long they are."""
 MOST_FROZEN_WEIGHT, MOST_FREE_WEIGHT = 4.0, 2.0
 SET_WEIGHTS = {
-    "daphnet": (0.4, 0.4),
     "dsads": (0.4, 1.2),
     "sisfall": (0.3, 0.8),
     "casale": (0.5, 2),

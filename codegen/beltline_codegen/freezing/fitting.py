@@ -22,8 +22,8 @@ STILL_VARIANCE = round((0.015 * 8192) ** 2)
 EFFORT_Q8 = round(256 * np.log2(2 * (0.025 * 8192 / 8) ** 2))
 """The band power of a vertical sine of 25 mg."""
 EFFORT_S = 7
-ONSET_Q8, RELEASE_Q8 = -128, -288
-CONTEXT = FreezeContext(least_q8=2 * 256, sure_q8=60 * 256, walk_s=10, memory_s=OLDER + RECENT)
+ONSET_Q8, RELEASE_Q8 = -192, -272
+CONTEXT = FreezeContext(least_q8=640, sure_q8=60 * 256, walk_s=10, memory_s=OLDER + RECENT)
 QUIET_Q8, QUIET_WEIGHTS = 10 * 256, {"everyday": (0.05, 0.5), "added": (0.05, 1)}
 """Below this vertical band power, everyday life counts little for the score. A motionless freeze
 looks much like fidgeting, and it is left to the evidence and the context to tell them apart."""

@@ -34,6 +34,27 @@ the gait weights to the strides and freezes that the others find.
 def train(
     base: Model, sources: Sources, parts: Sequence[str], settings: Settings, *, name: str
 ) -> Model:
+    """Fit some parts of a model. The locked people of the public sets are never used.
+
+    Args:
+        base: Gives every part that is not fitted.
+        sources: The folder of the public sets, tables that label your own recordings, or both.
+        parts: Keys of `PARTS`, in any order.
+        settings: The seed, and the SVMs' C, gamma and budget of vectors.
+        name: Of the new model.
+
+    Returns:
+        The new model, whose `training` says what each part learnt from.
+
+    Raises:
+        BeltlineError: A part is unknown, two parts fill the same place, a set is absent or
+            unreadable, or there are too few examples of a class.
+
+    Example:
+        >>> sources = Sources(Path("recordings"))
+        >>> model = train(load_model(), sources, ["freezing"], Settings(), name="mine")
+        >>> model.save("mine.json")
+    """
     if unknown := [part for part in parts if part not in PARTS]:
         raise BeltlineError(f"there is no part {unknown[0]!r}: choose from {', '.join(PARTS)}")
     if twice := [part for part in parts if f"paper-{part}" in parts]:

@@ -20,11 +20,11 @@ from beltline_codegen.training.classifier import Settings
 from beltline_codegen.training.sources import Sources, provenance
 
 PUBLIC_SETS = ("tdcsfog", "daphnet", "dsads", "sisfall", "casale")
-TASK = float_network.Task(lookahead=0, input_noise=0.2, spliced=0.2)
-LEAST_STEPS, MOST_STEPS, WINDOWS_PER_STEP = 500, 5000, 20
+TASK = float_network.Task(lookahead=0, input_noise=0.1, spliced=0.2)
+LEAST_STEPS, MOST_STEPS, WINDOWS_PER_STEP = 500, 10_000, 10
 SLOW_Q8 = 0
 CLEAR_Q8 = 640
-FIRM_STRIDES = 8
+FIRM_STRIDES = 12
 
 
 def train(model: Model, sources: Sources, settings: Settings) -> Model:

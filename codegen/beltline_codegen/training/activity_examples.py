@@ -36,7 +36,7 @@ class Kind:
 
 KINDS = {
     "unlabelled": Kind(("other", "walking"), 5),
-    "patient_walking": Kind(("walking",), 20),
+    "patient_walking": Kind(("walking",), 25),
     "walking": Kind(("walking",), 12),
     "stairs": Kind(("walking",), 8),
     "slowed": Kind(("walking",), 4),
@@ -45,7 +45,7 @@ KINDS = {
     "cycling": Kind(("cycling",), 10),
     "not_walking": Kind(("other",), 6),
     "sway": Kind(("other",), 8),
-    "coughing": Kind(("other",), 30),
+    "coughing": Kind(("other",), 50),
     "ride": Kind(("vehicle",), 9),
     "ignored": Kind(CLASSES, 0),
 }
@@ -56,7 +56,7 @@ _ADDED = {
     "coughing": ("coughing",),
     "ride": ("ride",),
 }
-SLOWED_S, REGULAR_S, DISTURBED_COPIES = 60, 30, 3
+SLOWED_S, REGULAR_S, DISTURBED_COPIES = 60, 30, 8
 CYCLING_COPIES = 8
 """Few people cycle in the public sets, all at one pace."""
 

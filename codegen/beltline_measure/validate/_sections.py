@@ -66,7 +66,24 @@ def section_names() -> list[str]:
 def validate(
     root: Path, *, only: Sequence[str] = (), model: Model | Path | None = None
 ) -> Iterator[Section]:
-    """Measure the sections named in `only`, or all, and yield each as it finishes."""
+    """Measure the sections named in `only`, or all, and yield each as it finishes.
+
+    Args:
+        root: The folder of the public sets, each in a folder of its name.
+        only: Some of `section_names()`.
+        model: A model or its file, in place of the default.
+
+    Yields:
+        Each section's figures and tables. If it needs an absent set, its `skipped` says which.
+
+    Raises:
+        BeltlineError: While iterating, if a section is unknown, `root` holds no set, a file or
+            the model is unreadable, or nothing could be measured.
+
+    Example:
+        >>> for section in validate(Path("recordings"), only=["everyday"]):
+        ...     print([figure.label for figure in section.figures if figure.missed])
+    """
     names = section_names()
     if unknown := [name for name in only if name not in names]:
         raise BeltlineError(f"there is no section {unknown[0]!r}: choose from {', '.join(names)}")

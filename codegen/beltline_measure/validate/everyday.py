@@ -5,13 +5,19 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from beltline.analysis import analyze
 from beltline.engine import core
 from beltline.engine.events import ACTIVITIES, POSTURES, YES, Events
 from beltline.engine.operations import steady
+from beltline.recording import Floats
 from beltline_codegen.datasets import MissingDataError, Trial
 from beltline_measure.figures import Figure, Finding, Table
 from beltline_measure.validate._intervals import Estimate, ratio
 from beltline_measure.validate._sections import Data
+
+SITTING, LEVEL_WALK = "a01", "a09"
+"""Activities of dsads."""
+PERIODS_AROUND, PERIODS_RIDDEN = 24, 3
 
 
 @dataclass(frozen=True)
@@ -87,24 +93,48 @@ def figures(data: Data) -> Iterator[Finding]:
         yield Table("everyday", {"doing": "", "people": "d", "hours": ".1f", **styles}, rows)
     if absent:
         raise absent[0]
-    yield _cough_in_bed(data)
+    yield from _cough_in_bed(data)
+    yield from _bike_in_a_day(data)
 
 
-def _cough_in_bed(data: Data) -> Figure:
-    """Each trial of coughing while lying, straight after two minutes of that person's walk."""
+def _cough_in_bed(data: Data) -> Iterator[Figure]:
+    """The second minute of coughing while lying, straight after two of that person's walk."""
     trials = data.locked("respeck")
     walks = {trial.person: trial for trial in trials if "normalWalking" in trial.name}
-    rows = []
+    said = []
     for trial in _with_any(_with_any(trials, ("lying",)), ("coughing",)):
         if walk := walks.get(trial.person):
-            minute = round(60 * trial.rate_hz)
-            parts = [np.resize(part.acc_g, (2 * minute, 3)) for part in (walk, trial)]
-            minutes = core.run(steady(np.vstack(parts), trial.rate_hz), data.model)["minutes"]
-            rows.append((trial.person, POSTURES[minutes["posture"][3]] != "lying", 1))
-    value, interval = ratio(rows)
-    return Figure(
-        "cough_in_bed", "coughing in bed: not called lying", value, ".1%", interval=interval
-    )
+            acc_g = np.vstack([_looped(walk, 2), _looped(trial, 2)])
+            minutes = core.run(steady(acc_g, trial.rate_hz), data.model)["minutes"]
+            said.append((trial.person, POSTURES[minutes["posture"][3]]))
+    for posture in ("upright", "unknown"):
+        value, interval = ratio((person, called == posture, 1) for person, called in said)
+        label = f"coughing in bed: posture called {posture}"
+        yield Figure(f"cough_in_bed_{posture}", label, value, ".1%", interval=interval)
+
+
+def _bike_in_a_day(data: Data) -> Iterator[Figure]:
+    """Half an hour on each bike, amid hours in which that person walks two minutes in ten."""
+    trials = data.locked("dsads")
+    own = {(trial.person, trial.activity): trial for trial in trials}
+    ridden = []
+    for bike in _with_any(trials, ("cycling",)):
+        walk, seat = (own.get((bike.person, code)) for code in (LEVEL_WALK, SITTING))
+        if walk and seat:
+            around = [_looped(walk, 2), _looped(seat, 8)] * PERIODS_AROUND
+            acc_g = np.vstack([*around, _looped(bike, 10 * PERIODS_RIDDEN), *around])
+            periods = analyze(acc_g, bike.rate_hz, model=data.model).periods
+            ridden.append((bike.person, periods[PERIODS_AROUND:][:PERIODS_RIDDEN]))
+    for column, how in (("state", ""), ("paper_state", " by the paper's method")):
+        value, interval = ratio(
+            (person, (periods[column] == "off").sum(), len(periods)) for person, periods in ridden
+        )
+        label = f"half an hour on a bike: periods called OFF{how}"
+        yield Figure(f"bike_off_{column}", label, value, ".1%", interval=interval)
+
+
+def _looped(trial: Trial, minutes: int) -> Floats:
+    return np.resize(trial.acc_g, (round(60 * minutes * trial.rate_hz), 3))
 
 
 def _estimate(found: Sequence[tuple[Trial, Events]], measure: Measure) -> Estimate:

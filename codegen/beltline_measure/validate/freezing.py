@@ -10,7 +10,7 @@ from beltline_codegen.datasets import Trial, is_locked
 from beltline_codegen.freezing import fitting, scoring
 from beltline_codegen.freezing.examples import takes_of
 from beltline_codegen.freezing.scoring import Judged
-from beltline_codegen.training.freezing import PAPER_SETS, PUBLIC_SETS
+from beltline_codegen.training.freezing import PAPER_SETS
 from beltline_measure.validate import Data, Figure
 from beltline_measure.validate._intervals import over_people
 
@@ -44,7 +44,7 @@ MEASURES: dict[str, tuple[str, str, Statistic]] = {
 
 
 def figures(data: Data) -> Iterator[Figure]:
-    """The model as it is; then the paper's SVM, and the network fitted without the other clinic."""
+    """The model as it is, and the paper's SVM fitted on the other people."""
     for name in TARGETS:
         yield from _measures(data.locked(name), data.model, "worn", "as worn", TARGETS[name])
         yield from _measures(
@@ -62,14 +62,6 @@ def figures(data: Data) -> Iterator[Figure]:
         yield from _measures(
             data.locked(name), paper, "paper_worn", "the paper's SVM", {}, in_full=False
         )
-
-    others = [name for name in PUBLIC_SETS if name != OTHER_CLINIC]
-    examples = fitting.network_examples(takes_of(_unlocked(data, others), augmented=True))
-    stranger = replace(data.model, freezing=fitting.fit_network(examples))
-    how = "trained without this clinic"
-    yield from _measures(
-        data.locked(OTHER_CLINIC), stranger, "unseen", how, TARGETS[OTHER_CLINIC], in_full=False
-    )
 
 
 def _unlocked(data: Data, names: Sequence[str]) -> list[Trial]:

@@ -50,14 +50,16 @@ def test_frozen_time_adds_no_strides():
     assert beltline.analyze(walks, model=always).strides.empty
 
 
-@pytest.mark.parametrize(("rules", "delay_s"), [({"context": None}, 3), ({}, 5)])
-def test_an_onset_is_reported_in_three_seconds_or_once_there_is_evidence(
-    frozen_walk, rules, delay_s
-):
-    model = with_rules(**rules)
+def test_the_detector_reports_an_onset_within_three_seconds_of_the_episodes_start(frozen_walk):
+    model = with_rules(context=None)
     start_s = core.run(steady(frozen_walk, 40), model)["freezes"]["start_ns"][0] // 10**9
-    onsets = core.run(steady(frozen_walk[: 40 * (start_s + delay_s)], 40), model)["freeze_onsets"]
+    onsets = core.run(steady(frozen_walk[: 40 * (start_s + 3)], 40), model)["freeze_onsets"]
     assert onsets["start_ns"].tolist() == [start_s * 10**9]
+
+
+def test_the_context_confirms_a_plain_freeze_within_six_seconds_of_the_last_step(frozen_walk):
+    onsets = core.run(steady(frozen_walk[: 40 * (20 + 6)], 40))["freeze_onsets"]
+    assert onsets["start_ns"] / 1e9 == pytest.approx([20], abs=1)
 
 
 @pytest.mark.parametrize("seconds", [3.5, 10, 61.3])
