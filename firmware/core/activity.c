@@ -26,7 +26,7 @@ static void follow_pace(bl_activity *activity, const bl_activity_model *model, i
     activity->fresh_left = PACE_MEMORY;
 }
 
-void bl_activity_window(bl_activity *activity, const bl_activity_model *model, bl_window *window,
+bool bl_activity_window(bl_activity *activity, const bl_activity_model *model, bl_window *window,
                         const bl_spectrum *spectrum) {
     bl_network_advance(&activity->memory);
     if (activity->fresh_left > 0U) {
@@ -52,6 +52,7 @@ void bl_activity_window(bl_activity *activity, const bl_activity_model *model, b
     if (activity->named != BL_UNKNOWN) {
         window->dyskinesia = BL_UNKNOWN;
     }
+    return moving;
 }
 
 uint8_t bl_activity_minute(const uint32_t windows[BL_ACTIVITIES]) {

@@ -34,8 +34,9 @@ typedef struct {
 } bl_activity;
 
 /* Judges a window that has its walking and dyskinesia verdicts, and withdraws those that do not
- * hold: `walking_score_q12` becomes at most the network's log-odds of walking. */
-void bl_activity_window(bl_activity *activity, const bl_activity_model *model, bl_window *window,
+ * hold: `walking_score_q12` becomes at most the network's log-odds of walking. Returns whether
+ * the window moved enough to be analysed. */
+bool bl_activity_window(bl_activity *activity, const bl_activity_model *model, bl_window *window,
                         const bl_spectrum *spectrum);
 
 /* The activity of two fifths of a minute's windows, given the count of each; else BL_UNKNOWN. */

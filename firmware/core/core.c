@@ -53,8 +53,9 @@ BL_NOINLINE void measure_window(bl_core *core, bl_window *window, const int16_t 
     window->peak_bin = bl_rest_peak_bin(&spectrum);
     window->noisy = bl_wear_noisy(window, bands, thresholds);
     core->activity.clear = window->walking;
-    if (core->model->activity != NULL) {
-        bl_activity_window(&core->activity, core->model->activity, window, &spectrum);
+    if (core->model->activity != NULL &&
+        bl_activity_window(&core->activity, core->model->activity, window, &spectrum)) {
+        core->tally.wear.moving++;
     }
     bl_freeze_context_window(&core->freeze_context, window->up_q14, core->activity.clear,
                              core->activity.named != BL_UNKNOWN);

@@ -20,7 +20,7 @@ void bl_wear_add(bl_wear *wear, const bl_window *window, bl_bands bands) {
 }
 
 bool bl_wear_minute(const bl_wear *wear, const bl_minute *minute, bool was_worn) {
-    if (minute->steps > 0U || minute->noisy) {
+    if (minute->steps > 0U || minute->noisy || 2U * wear->moving > minute->windows) {
         return true;
     }
     if (minute->windows == 0U) {

@@ -15,6 +15,7 @@
 typedef struct {
     int32_t slow_q8; /* below 0.7 Hz */
     int32_t sway_q8; /* 0.7-4 Hz */
+    uint32_t moving; /* windows that the activity stage analysed: coughs have a flat spectrum */
 } bl_wear;
 
 void bl_wear_add(bl_wear *wear, const bl_window *window, bl_bands bands);

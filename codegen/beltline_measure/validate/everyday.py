@@ -107,10 +107,9 @@ def _cough_in_bed(data: Data) -> Iterator[Figure]:
             acc_g = np.vstack([_looped(walk, 2), _looped(trial, 2)])
             minutes = core.run(steady(acc_g, trial.rate_hz), data.model)["minutes"]
             said.append((trial.person, POSTURES[minutes["posture"][3]]))
-    for posture in ("upright", "unknown"):
-        value, interval = ratio((person, called == posture, 1) for person, called in said)
-        label = f"coughing in bed: posture called {posture}"
-        yield Figure(f"cough_in_bed_{posture}", label, value, ".1%", interval=interval)
+    value, interval = ratio((person, posture != "lying", 1) for person, posture in said)
+    label = "coughing in bed: not called lying"
+    yield Figure("cough_in_bed", label, value, ".1%", interval=interval)
 
 
 def _bike_in_a_day(data: Data) -> Iterator[Figure]:

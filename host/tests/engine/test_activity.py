@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.signal import butter, sosfilt
 
 import beltline
 import made_signals
@@ -102,6 +103,17 @@ def test_a_few_steps_do_not_make_lying_upright_but_a_real_walk_does(seconds, the
     assert events.POSTURES[minutes["posture"][2]] == then
     assert beltline.analyze(signal, 40).minutes.posture[2] == then
     assert compare_engines(steady(signal, 40))[1] is None
+
+
+def test_shaking_with_a_flat_spectrum_and_no_steps_is_worn():
+    noise = np.random.default_rng(0).normal(size=(180 * 40, 3))
+    signal = made_signals.UP + 0.03 * sosfilt(butter(12, 10.5, fs=40, output="sos"), noise, axis=0)
+    found, difference = compare_engines(steady(signal, 40))
+    assert difference is None
+    assert found["minutes"]["worn"].all()
+    assert not found["minutes"]["steps"].any()
+    without = core.run(steady(signal, 40), replace(load_model(), activity=None))
+    assert not without["minutes"]["worn"].any()
 
 
 def test_a_model_without_the_stage_names_nothing_and_takes_running_for_walking(sport):

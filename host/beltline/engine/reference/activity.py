@@ -15,9 +15,10 @@ LEAST_WINDOWS = 6
 
 
 class Activities(NamedTuple):
-    """For each window: its activity, and whether it is clear walking and the gait is very slow."""
+    """For each window: its activity, and whether it moves, is clear walking and is very slow."""
 
     named: Ints
+    moving: NDArray[np.bool_]
     clear: NDArray[np.bool_]
     slow: NDArray[np.bool_]
 
@@ -26,7 +27,7 @@ def judge(model: ActivityModel | None, windows: Records, features: Ints) -> Acti
     """Name a run's windows, and withdraw in place their verdicts that do not hold."""
     if model is None or len(windows) == 0:
         never = np.zeros(len(windows), bool)
-        return Activities(ints(never), windows["walking"] != 0, never)
+        return Activities(ints(never), never, windows["walking"] != 0, never)
     moving = windows["dyskinesia_q16"] >= model.still_q16
     scores_q8 = network.outputs_q8(model.network, features, moving, lookahead=0)
     others_q8, walking_q8 = scores_q8[:, :-1], scores_q8[:, -1]
@@ -37,7 +38,8 @@ def judge(model: ActivityModel | None, windows: Records, features: Ints) -> Acti
     windows["dyskinesia"][named != UNKNOWN] = UNKNOWN
     slowness_q8 = activity_features.slowness_q8(features)
     slow = _slow(slowness_q8, np.flatnonzero(windows["walking"]), model.slow_q8)
-    return Activities(named, (windows["walking"] != 0) & (lead_q8 >= model.clear_q8), slow)
+    clear = (windows["walking"] != 0) & (lead_q8 >= model.clear_q8)
+    return Activities(named, moving, clear, slow)
 
 
 def _slow(slowness_q8: Ints, walking: Ints, slow_q8: int) -> NDArray[np.bool_]:

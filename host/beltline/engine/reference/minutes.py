@@ -29,7 +29,7 @@ _COUNT_BITS = {
 _KEPT_IN_ANY_ACTIVITY = {
     *("samples", "clipped", "windows", "pf4_windows", "noisy_windows", "up", "excess"),
     *("jerk", "jerk_samples", "moving_jerk", "moving_samples", "posture_changes"),
-    *("steps", "walking_samples", "freezes", "frozen_s"),
+    *("steps", "walking_samples", "freezes", "frozen_s", "moving_windows"),
 }
 """The other sums measure gait or dyskinesia, and are cleared in a minute with a named activity."""
 
@@ -115,5 +115,7 @@ class Tally:
             activity=self._activities(),
             noisy=2 * total("noisy_windows") > windows,
         )
-        minutes["worn"] = wear.of_minutes(minutes, total("excess", 2))
+        minutes["worn"] = wear.of_minutes(
+            minutes, total("excess", 2), 2 * total("moving_windows") > windows
+        )
         return minutes

@@ -93,6 +93,7 @@ def _measure(run: Run, model: Model, count: Count) -> Found:
     count(
         firsts[1:] + HOP - 1,
         activity_windows=activities.named[:, None] == np.arange(len(events.ACTIVITIES)),
+        moving_windows=activities.moving,
         judged_windows=windows["dyskinesia"] != events.UNKNOWN,
         dyskinetic_windows=windows["dyskinesia"] == events.YES,
         posture_changes=posture.changes(windows, model.thresholds),

@@ -1,6 +1,7 @@
 """Whether the belt is on a body, and whether its sensor is quiet enough to judge by."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from beltline.engine.events import Records
 from beltline.engine.reference.fixed import Ints, ints, isqrt, log2_q8
@@ -24,11 +25,12 @@ def noisy(window: dict[str, Ints], thresholds: Thresholds) -> Ints:
     return ints(flat & (window["walking"] == 0) & (window["walk_q16"] >= thresholds.walk_q16))
 
 
-def of_minutes(minutes: Records, excess_sums_q8: Ints) -> Ints:
+def of_minutes(minutes: Records, excess_sums_q8: Ints, moving: ArrayLike = False) -> Ints:
+    """`moving` marks the minutes in which the activity stage analysed most windows."""
     weight = isqrt(FULL_MINUTE * ints(minutes["windows"]))
     slow, sway = excess_sums_q8.T
     begins = (slow > weight * SLOW_TO_BEGIN_Q8) | (np.abs(sway) > weight * SWAY_Q8)
-    begins |= (minutes["steps"] > 0) | (minutes["noisy"] != 0)
+    begins |= (minutes["steps"] > 0) | (minutes["noisy"] != 0) | np.asarray(moving, bool)
     ends = ~begins & (minutes["windows"] > 0) & (slow <= weight * SLOW_TO_STAY_Q8)
     number = np.arange(len(minutes))
     began, ended = (np.maximum.accumulate(np.where(did, number, -1)) for did in (begins, ends))
