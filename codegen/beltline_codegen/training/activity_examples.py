@@ -22,6 +22,7 @@ from beltline_codegen.float_network import Series
 from beltline_codegen.freezing import augment
 from beltline_codegen.freezing.examples import SHORTEST_S, at_40_hz
 from beltline_codegen.training import periodic_signals
+from beltline_codegen.training.augment import dulled
 
 STILL_Q16 = round(0.4 * 65536)
 
@@ -40,6 +41,7 @@ KINDS = {
     "walking": Kind(("walking",), 12),
     "stairs": Kind(("walking",), 8),
     "slowed": Kind(("walking",), 4),
+    "dulled": Kind(("walking",), 6),
     "regular": Kind(("walking",), 4),
     "running": Kind(("running",), 4),
     "cycling": Kind(("cycling",), 10),
@@ -50,6 +52,7 @@ KINDS = {
     "ignored": Kind(CLASSES, 0),
 }
 _CODES = {name: code for code, name in enumerate(KINDS)}
+_GAIT = [_CODES[name] for name in ("patient_walking", "walking", "stairs")]
 _ALLOWED = np.array([[name in kind.classes for name in CLASSES] for kind in KINDS.values()])
 _ADDED = {
     "sway": ("tremor", "rocking", "rocking", "dyskinesia", "dyskinesia"),
@@ -57,6 +60,8 @@ _ADDED = {
     "ride": ("ride",),
 }
 SLOWED_S, REGULAR_S, DISTURBED_COPIES = 60, 30, 8
+DULLED_HZ = (4.5, 11)
+"""The cut-offs of a soft belt, or of a logger that filters."""
 CYCLING_COPIES = 8
 """Few people cycle in the public sets, all at one pace."""
 
@@ -135,10 +140,12 @@ def _versions(trial: Trial, seed: int) -> Iterator[tuple[Floats, Floats]]:
     for _ in range(CYCLING_COPIES if share["cycling"] else 0):
         yield augment.varied(counts, kinds, rng, (13, 28), 0.35)
 
-    gait = np.isin(kinds, [_CODES[name] for name in ("patient_walking", "walking", "stairs")])
+    gait = np.isin(kinds, _GAIT)
     if gait.mean() > 0.25:
         slowed = np.where(gait, _CODES["slowed"], _CODES["ignored"])[: SLOWED_S * SECOND]
         yield augment.varied(counts[: len(slowed)], slowed, rng, (25, 42), 0.25)
+        marked = np.where(np.isin(own_kinds, _GAIT), _CODES["dulled"], _CODES["ignored"])
+        yield at_40_hz(dulled(trial, rng.uniform(*DULLED_HZ)), marked)
         for made in _regular(trial, own_kinds == _CODES["walking"], rng):
             yield at_40_hz(made, np.full(len(made.acc_g), _CODES["regular"]))
 

@@ -64,7 +64,7 @@ MEASURES: dict[str, tuple[str, str, Measure]] = {
     ),
     "fluency": ("minutes with a fluency", ".1%", lambda e, _: _share(e["minutes"]["strides"] > 1)),
     **{
-        name: (name, ".0%", lambda e, _, code=code: _share(e["minutes"]["activity"] == code))  # type: ignore[misc]
+        name: (name, ".0%", lambda e, _, code=code: _share(e["minutes"]["activity"] == code))
         for code, name in enumerate(ACTIVITIES)
         if code
     },
@@ -72,7 +72,8 @@ MEASURES: dict[str, tuple[str, str, Measure]] = {
 
 
 def figures(data: Data) -> Iterator[Finding]:
-    rows, absent = [], []
+    rows: list[list[str | float]] = []
+    absent = []
     for name, situation in SITUATIONS.items():
         try:
             trials = _with_any(data.locked(situation.dataset, turned=True), situation.labels)
@@ -87,7 +88,7 @@ def figures(data: Data) -> Iterator[Finding]:
             prefix = name.replace(",", "").replace(" ", "_")
             yield Figure(f"{prefix}_{key}", f"{name}: {words}", value, style, *limits, interval)
         people, hours = len({t.person for t in trials}), sum(map(_seconds, trials)) / 3600
-        rows.append((name, people, hours, *(value for value, _ in estimates.values())))
+        rows.append([name, people, hours, *(value for value, _ in estimates.values())])
     styles = {key: style for key, (_, style, _) in MEASURES.items()}
     if rows:
         yield Table("everyday", {"doing": "", "people": "d", "hours": ".1f", **styles}, rows)
@@ -145,7 +146,7 @@ def _with_any(trials: Sequence[Trial], labels: Sequence[str]) -> list[Trial]:
 
 
 def _share(flags: np.ndarray) -> tuple[float, float]:
-    return np.count_nonzero(flags), len(flags)
+    return int(np.count_nonzero(flags)), len(flags)
 
 
 def _seconds(trial: Trial) -> float:

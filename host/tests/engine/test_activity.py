@@ -14,6 +14,8 @@ from beltline.engine.reference import activity, activity_features, posture, spec
 from beltline.engine.verify import compare_engines
 from beltline.model import load_model
 from beltline_codegen import datasets
+from beltline_codegen.training.augment import dulled
+from beltline_measure.validate.walking import share_found
 
 STEP_HZ = 6 * 40 / 128  # on a bin
 
@@ -82,6 +84,11 @@ def test_the_core_is_the_reference_where_activities_change_within_minutes(sport)
     assert difference is None
     assert found["minutes"]["activity"].any()
     assert found["minutes"]["strides"].any()
+
+
+def test_parkinsonian_walking_is_found_through_a_logger_that_filters(recordings_dir):
+    trials = [t for t in datasets.tdcsfog(recordings_dir) if not datasets.is_locked(t.person)]
+    assert share_found([dulled(trial, 6) for trial in trials[::4]], load_model()) > 0.95
 
 
 def test_very_slow_gait_gives_one_contact_a_step(recordings_dir):
