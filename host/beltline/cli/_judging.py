@@ -20,3 +20,13 @@ Calibrate = Annotated[
         "`phone` takes the wearer's own marks.",
     ),
 ]
+Threshold = Annotated[
+    float | None, Option(help="A fluency threshold in m/s². It selects the paper's method.")
+]
+BeltModel = Annotated[
+    Path | None, Option(metavar="FILE", help="The belt's model, if it is not the default.")
+]
+DiaryZone = Annotated[
+    str | None,
+    Option("--tz", metavar="ZONE", help="One zone for all days. Default: the wearer's zones."),
+]

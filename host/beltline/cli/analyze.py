@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from beltline.cli._height import Height, parse_height
-from beltline.cli._judging import Calibrate, Method
+from beltline.cli._judging import Calibrate, Method, Threshold
 from beltline.cli._reading import reads_recordings
 
 app = typer.Typer()
@@ -19,9 +19,7 @@ def analyze(
         list[Path], typer.Argument(metavar="FILE...", help="Recordings, or folders of them.")
     ],
     out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="Where the results go.")],
-    threshold: Annotated[
-        float | None, typer.Option(help="A fluency threshold in m/s². Implies --method paper.")
-    ] = None,
+    threshold: Threshold = None,
     model: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A model from `beltline train`.")
     ] = None,

@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Option
 
 from beltline.cli._height import Height, parse_height
-from beltline.cli._judging import Calibrate, Method
+from beltline.cli._judging import BeltModel, Calibrate, DiaryZone, Method, Threshold
 
 app = typer.Typer()
 
@@ -128,16 +128,9 @@ def dose(
 def download(
     device: Device,
     out: Annotated[Path, Option("--out", "-o", metavar="DIR", help="This wearer's folder.")],
-    tz: Annotated[
-        str | None,
-        Option("--tz", metavar="ZONE", help="The zone to report in. Default: as set up."),
-    ] = None,
-    threshold: Annotated[
-        float | None, Option(help="A fluency threshold in m/s². Implies --method paper.")
-    ] = None,
-    model: Annotated[
-        Path | None, Option(metavar="FILE", help="The belt's model, if it is not the default.")
-    ] = None,
+    tz: DiaryZone = None,
+    threshold: Threshold = None,
+    model: BeltModel = None,
     set_clock: Annotated[bool, Option(help="Set the belt's clock if it is unset or wrong.")] = True,
     acknowledge: Annotated[bool, Option(help="Let the belt overwrite what is saved.")] = True,
     yes: Yes = False,

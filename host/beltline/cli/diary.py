@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Option
 
 from beltline.cli._height import Height, parse_height
-from beltline.cli._judging import Calibrate, Method
+from beltline.cli._judging import BeltModel, Calibrate, DiaryZone, Method, Threshold
 
 app = typer.Typer()
 
@@ -15,16 +15,9 @@ app = typer.Typer()
 @app.command()
 def rebuild(
     folder: Annotated[Path, Argument(metavar="DIR", help="A belt's folder, or a study's.")],
-    tz: Annotated[
-        str | None,
-        Option("--tz", metavar="ZONE", help="One zone for all days. Default: the wearer's zones."),
-    ] = None,
-    threshold: Annotated[
-        float | None, Option(help="A fluency threshold in m/s². Implies --method paper.")
-    ] = None,
-    model: Annotated[
-        Path | None, Option(metavar="FILE", help="The belt's model, if it is not the default.")
-    ] = None,
+    tz: DiaryZone = None,
+    threshold: Threshold = None,
+    model: BeltModel = None,
     method: Method = None,
     calibrate: Calibrate = None,
     height: Height = None,

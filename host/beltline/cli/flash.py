@@ -6,6 +6,8 @@ from typing import Annotated, Literal
 import typer
 from typer import Argument, Option
 
+from beltline.cli._judging import BeltModel, DiaryZone, Threshold
+
 app = typer.Typer()
 
 
@@ -42,16 +44,9 @@ def import_(
         ),
     ],
     out: Annotated[Path, Option("--out", "-o", metavar="DIR", help="This wearer's folder.")],
-    tz: Annotated[
-        str | None,
-        Option("--tz", metavar="ZONE", help="The zone to report in. Default: as set up."),
-    ] = None,
-    threshold: Annotated[
-        float | None, Option(help="The fluency threshold in m/s². Default: as set up, or tuned.")
-    ] = None,
-    model: Annotated[
-        Path | None, Option(metavar="FILE", help="The belt's model, if it is not the default.")
-    ] = None,
+    tz: DiaryZone = None,
+    threshold: Threshold = None,
+    model: BeltModel = None,
 ) -> None:
     """Add a file's records to the diary in --out, as a download of the belt would."""
     from beltline.workflows import belt_commands, importing

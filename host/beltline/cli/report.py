@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Option
 
 from beltline.cli._height import Height, parse_height
-from beltline.cli._judging import Calibrate, Method
+from beltline.cli._judging import Calibrate, Method, Threshold
 from beltline.cli._reading import DateOrder, Encoding, RepeatedHour
 
 app = typer.Typer()
@@ -43,10 +43,7 @@ def report(
     pdf: Pdf = False,
     paper: Paper = "a4",
     doses: Doses = None,
-    threshold: Annotated[
-        float | None,
-        Option(help="A fluency threshold in m/s². Implies --method paper."),
-    ] = None,
+    threshold: Threshold = None,
     wrist: Annotated[
         Path | None, Option(help="The output of `beltline wrist`, to draw under each day.")
     ] = None,
