@@ -7,9 +7,9 @@
 #include "codec.h"
 #include "core.h"
 
-#define BL_FIRMWARE_VERSION "0.1.0"
+#define BL_FIRMWARE_VERSION "0.2.0"
 #define BL_FIRMWARE_MAJOR 0U
-#define BL_FIRMWARE_MINOR 1U
+#define BL_FIRMWARE_MINOR 2U
 #define BL_FIRMWARE_PATCH 0U
 #define BL_PROTOCOL_VERSION 1U
 #define BL_FORMAT_VERSION 1U
