@@ -33,13 +33,19 @@ def uprights(minutes: Records, before: Ints, firm_strides: int = 0) -> Ints:
     A walk in what was thought to be lying counts only if its minute has `firm_strides` strides.
     """
     known = np.concatenate([np.clip(before, -127, 127)[None], ints(minutes["walking_up"])])
+    rows = np.append(0, np.flatnonzero(known[1:].any(axis=1)) + 1)
+    walks = known[rows]
+    # Nearly every walk counts, so each is first judged against the one before, all at once.
+    postures = judge(walks[1:], walks[:-1])
     last = 0
-    for row in np.flatnonzero(known[1:].any(axis=1)) + 1:
-        doubtful = minutes["strides"][row - 1] < firm_strides
-        if doubtful and judge(known[row, None], known[last, None])[0] == LYING:
-            known[row] = 0
+    for walk, strides in enumerate(minutes["strides"][rows[1:] - 1].tolist(), 1):
+        doubtful = strides < firm_strides
+        if doubtful and last != walk - 1:
+            postures[walk - 1] = judge(walks[walk, None], walks[last, None])[0]
+        if doubtful and postures[walk - 1] == LYING:
+            known[rows[walk]] = 0
         else:
-            last = int(row)
+            last = walk
     return ints(known[np.maximum.accumulate(np.arange(len(known)) * known.any(axis=1))[1:]])
 
 
