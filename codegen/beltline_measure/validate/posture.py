@@ -8,6 +8,7 @@ from beltline.analysis import analyze
 from beltline.engine import core
 from beltline.engine.operations import steady
 from beltline_measure.validate import Data, Figure
+from beltline_measure.validate._intervals import ratio
 from beltline_measure.validate._quiet import held
 
 TABLE_NOISE_G = (0.0003, 0.001, 0.003, 0.008)
@@ -23,14 +24,17 @@ def _labelled(data: Data, turned: bool) -> Iterator[Figure]:
         centres_s = (result.windows["start_s"] + result.windows["end_s"]).to_numpy() / 2
         nearest = np.searchsorted((centres_s[1:] + centres_s[:-1]) / 2, trial.time_s)
         postures = result.windows["posture"].to_numpy()[nearest]
-        right.append((postures == np.where(lying, "lying", "upright"))[known & ~changing])
+        agree = (postures == np.where(lying, "lying", "upright"))[known & ~changing]
+        right.append((trial.person, agree.sum(), len(agree)))
         worn = result.minutes["worn"].to_numpy().take(trial.time_s.astype(int) // 60, mode="clip")
         unworn.append(~worn[known])
         counted += int(result.minutes["posture_changes"].sum())
         labelled += len(trial.spans_s("transition"))
     key, label = ("turned", "hapt, turned") if turned else ("as_worn", "hapt, as worn")
-    correct, missed = (float(np.concatenate(parts).mean()) for parts in (right, unworn))
-    yield Figure(f"{key}_posture", f"{label}: lying or upright", correct, ".1%", at_least=0.98)
+    (correct, interval), missed = ratio(right), float(np.concatenate(unworn).mean())
+    yield Figure(
+        f"{key}_posture", f"{label}: lying or upright", correct, ".1%", 0.98, None, interval
+    )
     yield Figure(f"{key}_not_worn", f"{label}: called not worn", missed, ".1%", at_most=0)
     yield Figure(f"{key}_changes", f"{label}: changes per labelled one", counted / labelled, ".2f")
 
