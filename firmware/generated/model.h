@@ -1,6 +1,6 @@
 /* Written by `beltline codegen`. Do not edit.
  *
- * Model default, hash d3230065.
+ * Model default, hash c8d81922.
  */
 #ifndef BL_DEFAULT_MODEL_GENERATED_H
 #define BL_DEFAULT_MODEL_GENERATED_H
@@ -256,12 +256,12 @@ static const bl_svm bl_default_model_falls = {
 };
 
 static const bl_gait_weights bl_default_model_gait = {
-    .fluency_q12 = 1032,
-    .rise_q12 = 1021,
-    .rocking_q12 = 914,
-    .surge_q12 = 1129,
-    .similarity_q12 = -1246,
-    .frozen_q12 = -1041,
+    .fluency_q12 = 1440,
+    .rise_q12 = 854,
+    .rocking_q12 = 736,
+    .surge_q12 = 1066,
+    .similarity_q12 = -3318,
+    .frozen_q12 = -1343,
 };
 
 static const int16_t bl_default_model_activity_network_embedding_weights[288] = {
@@ -403,7 +403,7 @@ static const bl_activity_model bl_default_model_activity = {
 };
 
 static const bl_model bl_default_model = {
-    .hash = 3542286437,
+    .hash = 3369605410,
     .thresholds = {
         .posture_q16 = 62259,
         .walk_q16 = 65536,

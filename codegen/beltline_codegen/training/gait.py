@@ -40,11 +40,15 @@ def measured(trials: Sequence[Trial], model: Model) -> pd.DataFrame:
 
 
 def fit(rows: pd.DataFrame, c: float = C) -> GaitWeights:
-    """A logistic regression on measures centred within each visit, so that people do not count."""
+    """Equal weights for each standard deviation within a visit, signed by a logistic regression.
+
+    With few people seen in both states, the sizes of its coefficients are mostly noise. Centring
+    within each visit keeps differences between people from counting.
+    """
     centred = rows[list(MEASURES)] - rows.groupby("visit")[list(MEASURES)].transform("mean")
     spread = centred.std().clip(lower=1e-6)
     regression = LogisticRegression(C=c).fit(centred / spread, rows["on"])
-    weights = regression.coef_[0] / spread
+    weights = np.sign(regression.coef_[0]) / spread
     if (amplitudes := weights[list(AMPLITUDES)].sum()) <= 0:
         raise BeltlineError("the steps are no larger on medication: check which trials are ON")
     # The core's logarithms are to base 2, and the plain measures must keep their share.

@@ -139,6 +139,12 @@ def test_steps_that_are_as_long_but_far_slower_are_off():
     assert share_right(result, FLUCTUATING) > 0.9
 
 
+@pytest.mark.parametrize(("gap", "found"), [(0.3, False), (0.8, True)])
+def test_larger_but_weaker_steps_are_on_only_if_they_are_far_larger(gap, found):
+    result = judged(gap * FLUCTUATING, fluency=-(gap + 0.06) * FLUCTUATING, noise=0.04)
+    assert result.fluctuation.found == found
+
+
 def test_short_spells_count_once_they_follow_the_doses():
     on = np.isin(np.arange(DAY), [*range(10, 18), *range(46, 54)])
     result = judged(with_nights(*[0.2 * on] * 3))

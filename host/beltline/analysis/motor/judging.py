@@ -17,10 +17,8 @@ FLUENCY = {"best_fluency": 1.0}
 """The index of a diary or a model that has no other measure."""
 LEAST_GAP, LEAST_FLUENCY_GAP = 10.0, 12.0
 """In points. Below these, a change is as likely to go against the medication as with it."""
-SLOWED_GAP, CONTRARY_GAP = 25.0, -15.0
-"""In points of fluency. Steps that are as long but much slower leave the index flat, or raise it.
-So this much of a drop is OFF by itself, and an index is not believed against this much of a rise.
-"""
+CONTRARY_GAP = -15.0
+"""In points of fluency. Even a large gap in the index is not believed against this much."""
 LEAST_MEASURED_SHARE = 0.8
 """Of the periods with walking, how many need gait records before the index is used."""
 CALIBRATION_WARNING = "calibration: "
@@ -108,10 +106,12 @@ def _self_tuned(gait: _Gait, weights: dict[str, float], result: Result) -> Fluct
     if finding is None:
         return Fluctuation(reason="too_little_data", weights=weights)
     if weights != FLUENCY:
-        fluency = gait.table["fluency"].to_numpy()[np.isin(gait.time_s, finding.series.time_s)]
-        if fluctuation.difference(fluency, finding.off) < CONTRARY_GAP:
+        fluency = gait.table["best_fluency"].to_numpy()[np.isin(gait.time_s, finding.series.time_s)]
+        least = CONTRARY_GAP if finding.levels.gap >= fluctuation.LARGE_GAP else 0
+        if fluctuation.difference(fluency, finding.off) < least:
             finding = replace(finding, basis=None)
-        slowed = None if finding.basis else gait.find(FLUENCY, SLOWED_GAP, result)
+        # Steps that are as long but slower leave the index flat, so fluency is also tested alone.
+        slowed = None if finding.basis else gait.find(FLUENCY, LEAST_GAP, result)
         if slowed and slowed.basis:
             finding, weights = slowed, FLUENCY
     levels, found = finding.levels, finding.basis is not None
