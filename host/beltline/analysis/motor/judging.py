@@ -111,8 +111,8 @@ def _self_tuned(gait: _Gait, weights: dict[str, float], result: Result) -> Fluct
         if fluctuation.difference(fluency, finding.off) < least:
             finding = replace(finding, basis=None)
         # Steps that are as long but slower leave the index flat, so fluency is also tested alone.
-        slowed = None if finding.basis else gait.find(FLUENCY, LEAST_GAP, result)
-        if slowed and slowed.basis:
+        slowed = gait.find(FLUENCY, LEAST_GAP, result)
+        if slowed and slowed.basis and (not finding.basis or slowed.gain > finding.gain):
             finding, weights = slowed, FLUENCY
     levels, found = finding.levels, finding.basis is not None
     return Fluctuation(
