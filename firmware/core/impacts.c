@@ -53,7 +53,7 @@ static int32_t samples_before(int64_t sample) {
 }
 
 static int32_t samples_from(const bl_history *history, int64_t sample) {
-    return bl_clamp((int32_t)(bl_history_count(history) - sample), 0, BL_IMPACT_AFTER);
+    return bl_clamp((int32_t)(bl_history_count(history) - sample), 1, BL_IMPACT_AFTER);
 }
 
 /* Of equal values, the last is the peak. */

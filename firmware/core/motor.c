@@ -57,7 +57,7 @@ static int32_t follow(int16_t evidence_q8[], const bl_motor *motor, const bl_lev
 
 /* The backward pass, in place: each period's evidence becomes 1 for OFF or 0 for ON. */
 static void decide(int16_t path[], const bl_motor *motor) {
-    path[motor->count - 1U] = path[motor->count - 1U] > 0;
+    path[motor->count - 1U] = (int16_t)(path[motor->count - 1U] > 0);
     for (uint32_t n = motor->count - 1U; n > 0U; n--) {
         const bool clear = carried(path[n - 1U], walked(motor, n)->since) != path[n - 1U];
         path[n - 1U] = (int16_t)(clear ? path[n - 1U] > 0 : path[n]);
