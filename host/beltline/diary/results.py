@@ -21,7 +21,7 @@ from beltline.diary.utc_times import Run, Timed, on_utc, place, time_ns
 from beltline.diary.zone_history import Zones
 from beltline.engine.events import MINUTE_NS
 from beltline.errors import BeltlineError
-from beltline.model import Model, load_model
+from beltline.model import RELEASED_PATHS, Model, load_model
 from beltline.result import COLUMNS, Result
 from beltline.schema import ENUMS
 from beltline.util import atomic, csvfile
@@ -72,7 +72,7 @@ class Diary:
         Example:
             >>> read("P07").result(threshold=6.5).minutes
         """
-        model, zone = load_model(model), zone_of(tz)
+        model, zone = self._model(model), zone_of(tz)
         if threshold is None and calibration is None and method != "gait":
             threshold = self.study.threshold
             method = method or self._belts_method()
@@ -116,7 +116,7 @@ class Diary:
                     minutes,
                     origin_ns=int(minutes["minute"][0]) * MINUTE_NS,
                     start=None,
-                    model=load_model(model),
+                    model=self._model(model),
                     threshold=threshold,
                     gait=tables.gait_array(own),
                 ).minutes
@@ -185,9 +185,17 @@ class Diary:
         """The wearer's height, if the belt or a correction gives it."""
         return height.last_given_m(self.records, self.corrections)
 
+    def _model(self, given: Model | Path | str | None) -> Model:
+        """That model; but for the default, an earlier release's if the belt still has that one."""
+        model = load_model(given)
+        if model.hash != load_model().hash or f"{model.hash:08x}" == self.study.model_hash:
+            return model
+        earlier = {f"{one.hash:08x}": one for one in map(load_model, RELEASED_PATHS)}
+        return earlier.get(self.study.model_hash, model)
+
     def about(self, model: Model) -> dict[str, Any]:
         """What `Result.about` says of the belt, when that model judges its minutes."""
-        study = self.study
+        study, model = self.study, self._model(model)
         is_the_belts = f"{model.hash:08x}" == study.model_hash
         corrections = [f"{one.text}. Corrected on {one.made[:10]}." for one in self.corrections]
         return {
@@ -206,7 +214,7 @@ class Diary:
         return [
             *warning_text.losses(self.records, self.missed),
             *warning_text.clocks(self.runs),
-            *warning_text.models(self.records, model),
+            *warning_text.models(self.records, self._model(model)),
         ]
 
 

@@ -16,7 +16,7 @@ from beltline.util.cstruct import Struct
 KIND = "belt"
 DEFAULT_PATH = Path(__file__).parents[1] / "models" / "default.json"
 RELEASED_PATHS = (DEFAULT_PATH.with_name("released-1.json"),)
-"""The default models of earlier releases, with which their belts' cards replay."""
+"""The default models of earlier releases, for their belts' diaries and cards."""
 
 INPUTS_INVARIANT, INPUTS_PAPER = 0, 1
 INPUT_NAMES = ("invariant", "paper")

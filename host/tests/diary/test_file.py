@@ -55,6 +55,14 @@ def test_a_version_1_diary_reads_as_it_was_written(path):
     assert path.read_bytes() == GOLDEN.read_bytes()
 
 
+def test_a_released_belts_default_model_is_recognised(tmp_path):
+    released = Path(__file__).parents[1] / "workflows" / "released_card" / "diary.sqlite"
+    result = diary.read(shutil.copy(released, tmp_path)).result()
+    assert result.about["model"]["name"] == "default"
+    assert not any("model" in warning for warning in result.warnings)
+    assert result.minutes["falls"].isna().all()
+
+
 def test_a_new_diary_has_the_layout_of_the_golden_one(path, tmp_path):
     new = diary.fetch(worn().connect(), tmp_path / "new.sqlite").path
     for query in ("SELECT sql FROM sqlite_master", "PRAGMA application_id", "PRAGMA user_version"):
