@@ -9,7 +9,8 @@
 
 #define BL_UNUSED BL_ATTRIBUTE(unused)
 
-#if defined(BL_ARM_DSP)
+/* The static analyser cannot see what assembly writes, so it is given the C. */
+#if defined(BL_ARM_DSP) && !defined(__clang_analyzer__)
 #define BL_CORTEX_LOOPS 1
 #define BL_ROUTINE static __attribute__((naked, noinline, unused)) void
 #define BL_ASSEMBLY(text) __asm__("push {r4-r11, lr}\n" text "pop {r4-r11, pc}\n")
