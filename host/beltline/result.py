@@ -181,6 +181,7 @@ class Fluctuation:
         spread: The index's spread around either, in a period with much walking.
         weights: Those of that index, by measure.
         model_weights: The model's own, with which a saved result is judged again.
+        against_doses: The lower level follows the doses, so neither level is trusted.
     """
 
     found: bool = False
@@ -195,6 +196,7 @@ class Fluctuation:
     spread: float | None = None
     weights: dict[str, float] = field(default_factory=dict)
     model_weights: dict[str, float] = field(default_factory=dict)
+    against_doses: bool = False
 
 
 @dataclass

@@ -97,6 +97,8 @@ def fluctuation(summary: dict[str, Any]) -> str:
         return (
             "Too little walking to look for a fluctuation: that takes twelve periods with a walk."
         )
+    if found.get("against_doses"):
+        return "No fluctuation found: the gait changes, but it looks worse after most doses."
     outing = " Spells of brisk walking were set aside as outings." * found["outing"]
     return f"No fluctuation found: the gait is steady, and so says neither ON nor OFF.{outing}"
 

@@ -10,6 +10,7 @@ import pytest
 from beltline import BeltlineError
 from beltline.analysis.motor import markov
 from beltline.analysis.rejudge import on_one_scale, rejudged
+from beltline.summary import formatting, summarise
 from made_gait import DAY, FLUCTUATING, judged, with_nights
 
 RESPONDER = 0.2 * FLUCTUATING
@@ -153,6 +154,15 @@ def test_short_spells_count_once_they_follow_the_doses():
     assert with_doses(result, doses).fluctuation.basis == "doses"
     assert share_right(with_doses(result, doses), on) > 0.9
     assert not with_doses(result, doses + 20).fluctuation.found
+
+
+def test_gait_that_is_worse_after_each_dose_gives_no_states():
+    on = np.arange(DAY) % 24 // 4 % 5 != 0  # From 40 minutes after each dose, for 160.
+    result = judged(with_nights(*[-0.2 * on] * 2))
+    assert result.fluctuation.found
+    dosed = with_doses(result, np.add.outer([0, 144], [0, 24, 48]).ravel())
+    assert set(states(dosed)) == {"unknown"}
+    assert "worse after most doses" in formatting.fluctuation(summarise(dosed))
 
 
 @pytest.mark.parametrize("daily_doses", [[25], [3, 25, 47, 60]])

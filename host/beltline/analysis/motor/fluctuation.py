@@ -40,7 +40,8 @@ class Finding:
     """Two levels as fitted, and what speaks for them.
 
     `basis` is `doses`, `repeats` or `large` if they are ON and OFF, and else None. `outing` says
-    that brisk spells were set aside first. `off` is the probability at each time of `series`.
+    that brisk spells were set aside first, and `against_doses` that the lower level follows the
+    doses. `off` is the probability at each time of `series`.
     """
 
     series: Series
@@ -50,6 +51,7 @@ class Finding:
     changes: int
     basis: str | None
     outing: bool = False
+    against_doses: bool = False
 
 
 def changes_of(time_s: Floats, off: Floats) -> int:
@@ -146,6 +148,8 @@ def find(
         gain, changes = markov.gain(usual, levels), changes_of(usual.time_s, off)
         distinct = gain >= LEAST_GAIN and levels.gap >= least_gap
         dosed = distinct and follows_doses(usual, levels.gap, doses_s)
+        if distinct and follows_doses(replace(usual, values=-usual.values), levels.gap, doses_s):
+            return Finding(usual, levels, off, gain, changes, None, outing, against_doses=True)
         aside = np.zeros(len(off), dtype=bool)
         if distinct and not dosed and _is_outing(usual, levels, off, step_time[kept]):
             aside = off <= 0.5

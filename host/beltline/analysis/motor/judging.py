@@ -123,6 +123,7 @@ def _self_tuned(gait: _Gait, weights: dict[str, float], result: Result) -> Fluct
         basis=finding.basis,
         reason=None if found else "steady_gait",
         outing=finding.outing,
+        against_doses=finding.against_doses,
         off_level=levels.off if found else None,
         on_level=levels.on if found else None,
         spread=levels.spread if found else None,
