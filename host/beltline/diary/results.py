@@ -21,7 +21,7 @@ from beltline.diary.utc_times import Run, Timed, on_utc, place, time_ns
 from beltline.diary.zone_history import Zones
 from beltline.engine.events import MINUTE_NS
 from beltline.errors import BeltlineError
-from beltline.model import RELEASED_PATHS, Model, load_model
+from beltline.model import Model, default_models, load_model
 from beltline.result import COLUMNS, Result
 from beltline.schema import ENUMS
 from beltline.util import atomic, csvfile
@@ -190,8 +190,8 @@ class Diary:
         model = load_model(given)
         if model.hash != load_model().hash or f"{model.hash:08x}" == self.study.model_hash:
             return model
-        earlier = {f"{one.hash:08x}": one for one in map(load_model, RELEASED_PATHS)}
-        return earlier.get(self.study.model_hash, model)
+        defaults = {f"{one.hash:08x}": one for one in default_models()}
+        return defaults.get(self.study.model_hash, model)
 
     def about(self, model: Model) -> dict[str, Any]:
         """What `Result.about` says of the belt, when that model judges its minutes."""

@@ -152,3 +152,9 @@ def load_model(source: Model | Path | str | None = None) -> Model:
 @cache
 def _default() -> Model:
     return load_model(DEFAULT_PATH)
+
+
+@cache
+def default_models() -> tuple[Model, ...]:
+    """The default model of this release, then those of earlier ones."""
+    return (_default(), *map(load_model, RELEASED_PATHS))

@@ -14,7 +14,7 @@ from beltline.diary import unworn
 from beltline.engine.core import Core
 from beltline.engine.operations import Push, Stamp, Start, Stop
 from beltline.errors import BeltlineError
-from beltline.model import RELEASED_PATHS, Model, load_model
+from beltline.model import Model, default_models, load_model
 from beltline.readers.formats.card.blocks import Block, nanoseconds
 from beltline.readers.formats.card.files import RawFile, blocks_of, open_studies
 from beltline.readers.options import Notes
@@ -196,7 +196,7 @@ def verify(
     Without a `model`, each file is replayed with the default model of the release that wrote it.
     """
     card, notes = Path(card), Notes()
-    models = [load_model(one) for one in ((model,) if model else (None, *RELEASED_PATHS))]
+    models = (load_model(model),) if model else default_models()
     stored = diary.read(diary_file)
     records = {record.number: record for record in stored.records}
     minutes = [record for record in unworn.expanded(stored.records) if record.kind == "minute"]
