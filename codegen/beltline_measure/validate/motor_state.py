@@ -15,7 +15,7 @@ from beltline.result import PERIOD_S
 from beltline_codegen.datasets import MissingDataError, Trial, is_locked
 from beltline_codegen.training import gait
 from beltline_measure.figures import Figure, Finding, Table
-from beltline_measure.validate import Data
+from beltline_measure.validate import Data, _intervals
 from beltline_measure.validate._spliced import DAMPING, RATE_HZ, Day, Walk, pieces, seat_of, spliced
 
 REPEATS = 3
@@ -144,13 +144,14 @@ def _count(truth: events.Records, said: events.Records) -> dict[str, int]:
     }
 
 
-def _over_people(rows: pd.DataFrame, ratio: Ratio) -> tuple[float, tuple[float, float]]:
-    """A ratio of two totals, and its 95% interval when people are drawn with replacement."""
-    totals = rows.groupby("person")[list(ratio)].sum().to_numpy(dtype=float)
-    drawn = np.random.default_rng(0).integers(len(totals), size=(_RESAMPLINGS, len(totals)))
-    sums = np.vstack([totals.sum(axis=0), totals[drawn].sum(axis=1)])
-    values = pd.Series(sums[:, 0] / np.where(sums[:, 1] > 0, sums[:, 1], np.nan))
-    return float(values[0]), (float(values.quantile(0.025)), float(values.quantile(0.975)))
+def _over_people(rows: pd.DataFrame, ratio: Ratio) -> _intervals.Estimate:
+    parts = rows.sort_values("person")[["person", *ratio]]
+    return _intervals.ratio(parts.itertuples(index=False, name=None), _RESAMPLINGS)
+
+
+def _pooled(rows: pd.DataFrame, ratio: Ratio) -> float:
+    part, whole = rows[list(ratio)].sum()
+    return float(part / whole) if whole else np.nan
 
 
 def _single_trials(trials: Sequence[Trial], model: Model) -> Iterable[Figure]:
@@ -178,7 +179,7 @@ def _side_by_side(rows: pd.DataFrame) -> Table:
     }
     parts = dict(iter(rows.groupby(["method", "kind"])))
     table: list[list[str | float]] = [
-        [name, *(_over_people(parts[method, kind], ratio)[0] for kind, ratio in columns.values())]
+        [name, *(_pooled(parts[method, kind], ratio) for kind, ratio in columns.values())]
         for method, name in METHODS.items()
     ]
     return Table("methods", {"method": ""} | dict.fromkeys(columns, ".1%"), table)
