@@ -10,7 +10,7 @@
 #define BL_LOG_KINDS 16U /* the kinds below this can be rate-limited */
 #define BL_CAPTURE_BLOCKS 10U
 #define BL_NAME_BYTES 10U
-#define BL_HELD_MINUTES 9U /* the tenth completes a period */
+#define BL_HELD_MINUTES (BL_PERIOD_MINUTES - 1U) /* one more completes a period */
 
 typedef struct {
     bl_parser parser;

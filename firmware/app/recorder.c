@@ -7,8 +7,7 @@
 #include <stddef.h>
 
 #define SAVE_EVERY_MINUTES 10U
-#define PERIOD_MINUTES 10U
-#define PERIOD_MS 600000U
+#define PERIOD_MS ((uint64_t)BL_PERIOD_MINUTES * 60000U)
 
 /* Returns the record's number, BL_MINUTE_HELD or BL_MINUTE_DROPPED. */
 static uint32_t store_minute(bl_app *app, const bl_minute *minute) {
@@ -27,7 +26,7 @@ bool bl_recorder_by_paper(const bl_app *app) {
 void bl_recorder_method_changed(bl_app *app) {
     const uint64_t now_ms = bl_journal_now_ms(app);
     const bl_motor_state record = {.time_ms = now_ms,
-                                   .period = (uint32_t)(now_ms / PERIOD_MS) * PERIOD_MINUTES,
+                                   .period = (uint32_t)(now_ms / PERIOD_MS) * BL_PERIOD_MINUTES,
                                    .paper = bl_recorder_by_paper(app)};
     app->recorder.state = BL_STATE_UNKNOWN;
     (void)bl_journal_add(app, BL_RECORD_MOTOR_STATE, &bl_motor_state_layout, &record);

@@ -2,7 +2,6 @@
 
 #include "journal.h"
 
-#define PERIOD_MINUTES (BL_HELD_MINUTES + 1U)
 #define LONGEST_RUN_MINUTES 120U /* the most that a power cut loses */
 #define ALLOWANCE_PER_WORN_MINUTE 3U
 #define MOST_ALLOWANCE_MINUTES 720U
@@ -39,7 +38,7 @@ bool bl_shelf_hold(bl_app *app, const bl_minute *minute) {
         bl_shelf_store(app);
     }
     if (shelf->periods.minutes + shelf->held == 0) {
-        if (!spare || minute->minute % PERIOD_MINUTES != 0) {
+        if (!spare || minute->minute % BL_PERIOD_MINUTES != 0) {
             return false;
         }
         shelf->periods.minute = minute->minute;
@@ -49,7 +48,7 @@ bool bl_shelf_hold(bl_app *app, const bl_minute *minute) {
         return true;
     }
     shelf->held = 0;
-    shelf->periods.minutes = (uint16_t)(shelf->periods.minutes + PERIOD_MINUTES);
+    shelf->periods.minutes = (uint16_t)(shelf->periods.minutes + BL_PERIOD_MINUTES);
     if (shelf->periods.minutes == LONGEST_RUN_MINUTES) {
         bl_shelf_store(app);
     }

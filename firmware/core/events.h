@@ -12,6 +12,7 @@
 #define BL_COUNTS_PER_G 8192
 #define BL_TICK_NS 25000000 /* one sample at 40 Hz */
 #define BL_SECOND 40        /* samples */
+#define BL_PERIOD_MINUTES 10U
 #define BL_WINDOW 128
 #define BL_HOP 64
 #define BL_BINS (BL_WINDOW / 2) /* of a window's spectrum, 0.3125 Hz each */

@@ -2,7 +2,6 @@
 
 #include "fixed.h"
 
-#define PERIOD_MINUTES 10U
 #define LEAST_STRIDES 4U
 #define HALF_WEIGHT_STRIDES 30U
 #define LEAST_PERIODS 12U
@@ -201,7 +200,7 @@ static uint8_t state_of(int32_t evidence_q8) {
 
 void bl_motor_period(bl_motor *motor, const bl_motor_sums *sums, bl_period *period) {
     int16_t path[BL_MOTOR_PERIODS];
-    const uint32_t number = period->minute / PERIOD_MINUTES;
+    const uint32_t number = period->minute / BL_PERIOD_MINUTES;
     const bool walking = sums->strides >= LEAST_STRIDES;
     if (walking) {
         remember(motor, sums, number);

@@ -1,7 +1,7 @@
 #include "state.h"
 
 /* ON/OFF paper, section 4.4. Each counts minutes. */
-#define MINUTES 10
+#define MINUTES ((int)BL_PERIOD_MINUTES)
 #define MIN_NOT_BRADYKINETIC 3   /* Eq. 10 */
 #define MAX_DYSKINESIA_UNKNOWN 7 /* Eq. 11 */
 #define MIN_DYSKINETIC 3         /* Eq. 11 */

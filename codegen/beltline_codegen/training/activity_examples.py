@@ -22,7 +22,7 @@ from beltline_codegen.float_network import Series
 from beltline_codegen.freezing import augment
 from beltline_codegen.freezing.examples import SHORTEST_S, at_40_hz
 from beltline_codegen.training import periodic_signals
-from beltline_codegen.training.augment import dulled
+from beltline_codegen.training.augment import DULLED_HZ, dulled
 
 STILL_Q16 = round(0.4 * 65536)
 
@@ -60,8 +60,6 @@ _ADDED = {
     "ride": ("ride",),
 }
 SLOWED_S, REGULAR_S, DISTURBED_COPIES = 60, 30, 8
-DULLED_HZ = (4.5, 11)
-"""The cut-offs of a soft belt, or of a logger that filters."""
 CYCLING_COPIES = 8
 """Few people cycle in the public sets, all at one pace."""
 

@@ -12,6 +12,8 @@ from beltline.synthetic.shapes import band_noise, log_uniform
 from beltline_codegen.datasets import Trial
 
 MIN_RATE_HZ, MAX_RATE_HZ = 25.0, 1000.0
+DULLED_HZ = (4.5, 11)
+"""The cut-offs of a soft belt, or of a logger that filters."""
 GRAVITY_SMOOTHING_S = 0.6
 BURST_S = 10
 

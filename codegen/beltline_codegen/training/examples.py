@@ -110,7 +110,7 @@ def _variants(
     yield augment.paced(trial, speed, speed**2), {"slowed": walking, "slow_transition": transition}
     speed = rng.uniform(1.05, 1.35)
     yield augment.paced(trial, speed, speed**2), {"hurried": walking}
-    dulled = augment.dulled(trial, rng.uniform(4.5, 11))
+    dulled = augment.dulled(trial, rng.uniform(*augment.DULLED_HZ))
     yield dulled, {"dulled": walking, "dull_transition": transition, "poor_resting": resting}
     for poor in (
         augment.resampled(dulled if rng.random() < 0.5 else trial, rng.uniform(25, 32)),
