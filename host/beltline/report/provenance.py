@@ -16,7 +16,7 @@ _LIMITS = [
     "OFF is recognised by slow gait. Someone who stops walking when OFF reads as unknown, so OFF "
     "time can be too low, and the shares of judged time need not hold for the rest.",
     "The levels are the wearer’s own. Fatigue, pain, a walking aid or slow company also shorten "
-    "steps, and a small difference between ON and OFF may be missed. A few people move less on "
+    "steps, and a small difference between ON and OFF may be missed. Some people move less on "
     "medication: without calibration or marked doses, their ON and OFF come out swapped.",
     "Dyskinesia is judged only while the wearer neither walks nor changes posture. The waist sees "
     "trunk and strong dyskinesia, and misses most mild dyskinesia of a limb. Exercise or a ride "
